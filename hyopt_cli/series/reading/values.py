@@ -1,0 +1,71 @@
+"""Picks a table's column of values and lays it on the time axis."""
+
+import re
+
+import numpy as np
+import polars as pl
+
+from hyopt_cli.series.reading.axis import ABSENT, Axis
+from hyopt_cli.series.reading.column import Column
+from hyopt_cli.series.reading.numbers import read_numbers
+from hyopt_cli.series.reading.options import DecimalMark
+from hyopt_cli.series.reading.table import Table, mostly
+from hyopt_cli.series.reading.vocabulary import is_number, is_time_name
+
+_MAX_LISTED = 30
+
+
+def _value_columns(table: Table, axis: Axis) -> list[int]:
+    """The columns of numbers, without those that tell the time or number the rows."""
+    rest = [index for index in range(len(table.names)) if index not in axis.time_columns]
+    numeric = [index for index in rest if mostly(_begins_with_number, table.sample(index))]
+    found = [index for index in numeric if not _numbers_rows(table, index)] or numeric or rest
+    return [index for index in found if table.names[index]] or found
+
+
+def read_column(table: Table, axis: Axis, name: str | None, decimal: DecimalMark | None) -> Column:
+    index = _only_value_column(table, axis) if name is None else table.find(name, "column")
+    values, notes = read_numbers(table, index, decimal, axis.time_of)
+    if len(filled := axis.skipped[~np.isnan(values[axis.skipped])]):
+        raise table.error(
+            f"The time {axis.time_of(int(filled[0]))} has a value, but clocks skip it when daylight saving "
+            "starts. If the file keeps one offset all year, set `timezone` to that, such as UTC or UTC+1.",
+            int(filled[0]),
+        )
+    absent = axis.positions == ABSENT
+    return Column(
+        table.file,
+        table.label(index),
+        axis.edges.copy(),
+        np.where(absent, np.nan, values[axis.positions]),
+        np.where(absent, 0, table.rows[axis.positions]),
+        axis.typical,
+        (*table.notes, *axis.notes, *notes),
+    )
+
+
+def _only_value_column(table: Table, axis: Axis) -> int:
+    found = _value_columns(table, axis)
+    if not found:
+        raise table.error("The file has times but no column of values. Add one.")
+    if len(found) > 1:
+        names = ", ".join(f"'{table.label(index)}'" for index in found[:_MAX_LISTED])
+        more = ", ..." if len(found) > _MAX_LISTED else ""
+        if len(table.names) == 2 and not any(table.names):
+            more += ". If it is one column with decimal commas, set `decimal` to ','"
+        raise table.error(
+            f"The file has {len(found)} columns of values. Set `column` to one of: {names}{more}."
+        )
+    return found[0]
+
+
+def _begins_with_number(cell: str) -> bool:
+    return is_number(cell) or is_number(cell.partition(" ")[0])
+
+
+def _numbers_rows(table: Table, index: int) -> bool:
+    name = table.names[index]
+    if name and not is_time_name(name) and not re.fullmatch(r"#|index|id|row|nr?|no\.?", name.lower()):
+        return False
+    numbers = table.cells(index).cast(pl.Float64, strict=False).to_numpy()
+    return bool(numbers[0] in (0, 1) and (np.diff(numbers) == 1).all())
