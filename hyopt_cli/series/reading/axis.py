@@ -93,8 +93,8 @@ def _bare_year(table: Table, zone: Zone) -> Axis:
     if count not in YEAR_LENGTHS:
         raise table.error(
             f"Found no time column. Without one the file must hold the 8,760 hours of a year, but it has "
-            f"{count:,} rows of data (rows {table.rows[0]} to {table.rows[-1]}). Correct them, add a column of "
-            "stamps such as 2030-01-31 23:00, or name that column with `time_column`."
+            f"{count:,} rows of data (rows {table.rows[0]} to {table.rows[-1]}). Correct them, add a "
+            "column of stamps such as 2030-01-31 23:00, or name it with `time_column`."
         )
     positions = np.arange(count)
     note = "none: 8,760 hours are a typical year"
