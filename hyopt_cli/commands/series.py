@@ -13,9 +13,7 @@ import typer
 def series(
     file: Annotated[Path, typer.Argument(help="A CSV, TSV, xlsx, NetCDF or Parquet file.", metavar="FILE")],
     column: Annotated[str | None, typer.Option(help="The column of values, if there are several.")] = None,
-    time_column: Annotated[
-        str | None, typer.Option(help="The column of stamps, if there are several.")
-    ] = None,
+    time_column: Annotated[str | None, typer.Option(help="The column of stamps, if there are several.")] = None,
     timezone: Annotated[
         str | None, typer.Option(help="The zone of stamps without an offset, such as Europe/Oslo or UTC+1.")
     ] = None,

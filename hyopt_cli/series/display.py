@@ -81,9 +81,7 @@ def _time(column: Column, edge: int) -> str:
 
 
 def _duration(seconds: int) -> str:
-    size, unit = next(
-        pair for pair in ((DAY, "d"), (HOUR, "h"), (60, "min"), (1, "s")) if seconds % pair[0] == 0
-    )
+    size, unit = next(pair for pair in ((DAY, "d"), (HOUR, "h"), (60, "min"), (1, "s")) if seconds % pair[0] == 0)
     return f"{seconds // size} {unit}"
 
 
@@ -91,9 +89,7 @@ def _missing(column: Column, count: int) -> str:
     if not count:
         return "none"
     first = int(np.isnan(column.values).argmax())
-    place = (
-        f"row {column.rows[first]}" if column.rows[first] else f"no row after row {column.rows[first - 1]}"
-    )
+    place = f"row {column.rows[first]}" if column.rows[first] else f"no row after row {column.rows[first - 1]}"
     return f"{count:,}, first at {_time(column, first)} UTC ({place})"
 
 

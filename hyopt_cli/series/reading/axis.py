@@ -157,9 +157,7 @@ def _to_utc(
     told = ~np.isnan(offsets)
     if zone.assumed and not told.all() and np.nan_to_num(offsets).any():
         position = int(positions[told.argmin()])
-        message = (
-            f"{quote(columns.text[position])} has no offset from UTC, but other stamps do. Set `timezone`."
-        )
+        message = f"{quote(columns.text[position])} has no offset from UTC, but other stamps do. Set `timezone`."
         raise table.error(message, position)
     if typical:  # it has no dates on which clocks change
         starts, nonexistent = midnight + clock - zone.standard_offset(), np.zeros(len(clock), dtype=bool)

@@ -25,9 +25,7 @@ class Decoded:
 
 def decode(file: Path, data: bytes, encoding: str | None) -> Decoded:
     """Decode by the byte-order mark, else by `encoding`, else as UTF-8, else as Windows-1252."""
-    declared = next(
-        (name for mark, name in _MARKS if data.startswith(mark)), encoding or _unmarked_utf16(data)
-    )
+    declared = next((name for mark, name in _MARKS if data.startswith(mark)), encoding or _unmarked_utf16(data))
     used, assumed = declared or "utf-8", False
     try:
         text = data.decode(used)

@@ -48,9 +48,7 @@ def _find_delimiter(lines: pl.Series, options: ReadOptions) -> str:
         rows = (next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in sample)
         cells = (cell.strip() for row in rows for cell in row)
         return sum(
-            len(cell)
-            for cell in cells
-            if "\t" not in cell and (is_number(cell) or is_date(cell) or is_clock(cell))
+            len(cell) for cell in cells if "\t" not in cell and (is_number(cell) or is_date(cell) or is_clock(cell))
         )
 
     present = [delimiter for delimiter in _DELIMITERS if any(delimiter in line for line in sample)]

@@ -68,9 +68,7 @@ def _why_no_file(file: Path) -> str:
     if not file.parent.is_dir():
         return "The file does not exist, nor does its folder. Check the path."
     neighbours = [other.name for other in file.parent.iterdir() if other.suffix == file.suffix]
-    return (
-        f"The file does not exist. {did_you_mean(file.name, neighbours) if neighbours else 'Check the path.'}"
-    )
+    return f"The file does not exist. {did_you_mean(file.name, neighbours) if neighbours else 'Check the path.'}"
 
 
 @contextmanager

@@ -174,9 +174,7 @@ def _data_span(grid: Grid, filled: NDArray[np.intp], shape: _Shape) -> tuple[int
         return shape.fits(row) and shape.has_number(row)
 
     # A title may hold a date too, but seldom two in a row with numbers beside them.
-    first = next(
-        (this for this, following in pairwise(top) if is_complete(this) and is_complete(following)), None
-    )
+    first = next((this for this, following in pairwise(top) if is_complete(this) and is_complete(following)), None)
     if first is None:
         first = next((index for index in top if shape.fits(grid.row(filled[index]))), None)
     for last in range(len(filled) - 1, max(len(filled) - MAX_MARGIN - 2, -1), -1):

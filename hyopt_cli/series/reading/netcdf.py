@@ -19,9 +19,7 @@ def read_netcdf(file: Path, classic: bool) -> Table:
     # The netCDF4 library reads the lost end of a truncated classic file as zeros; scipy refuses it.
     with (
         warnings.catch_warnings(action="ignore"),
-        xr.open_dataset(
-            file.resolve(), engine="scipy" if classic else "netcdf4", decode_timedelta=False
-        ) as data,
+        xr.open_dataset(file.resolve(), engine="scipy" if classic else "netcdf4", decode_timedelta=False) as data,
     ):
         variables = {str(name): data[name] for name in data.variables}
         check_size(file, rows=max(data.sizes.values(), default=0))

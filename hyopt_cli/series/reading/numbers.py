@@ -54,9 +54,7 @@ def read_numbers(
         if mark == ",":
             notes.append(("numbers", "decimal comma"))
         if unit:
-            notes.append(
-                ("unit", "%, so divided by 100" if unit == "%" else f"'{unit}' in each cell, ignored")
-            )
+            notes.append(("unit", "%, so divided by 100" if unit == "%" else f"'{unit}' in each cell, ignored"))
     if unread.any():
         raise _not_numbers(table, index, np.flatnonzero(unread), mark, time_of)
     return values, notes
@@ -123,7 +121,5 @@ def _not_numbers(
         problems.append(table.problem(message, position))
     if len(positions) > MAX_LISTED:
         more = len(positions) - MAX_LISTED
-        problems.append(
-            table.problem(f"Further cells in '{table.label(index)}' that are not numbers: {more}.")
-        )
+        problems.append(table.problem(f"Further cells in '{table.label(index)}' that are not numbers: {more}."))
     return InputError(*problems)

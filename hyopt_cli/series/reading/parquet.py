@@ -11,9 +11,7 @@ from hyopt_cli.series.reading.table import Table
 
 def read_parquet(file: Path) -> Table:
     source = pl.scan_parquet(file.read_bytes())
-    flat = [
-        name for name, kind in source.collect_schema().items() if not kind.is_nested() and kind != pl.Binary
-    ]
+    flat = [name for name, kind in source.collect_schema().items() if not kind.is_nested() and kind != pl.Binary]
     count = source.select(pl.len()).collect().item()
     check_size(file, rows=count, columns=len(flat), cells=count * len(flat))
     columns = [_plain(column) for column in source.collect().iter_columns() if column.name in flat]

@@ -54,9 +54,7 @@ def _parse_any(table: Table, text: pl.Series, order: DateOrder | None) -> Stamps
     _require(table, text, (fields["first"].is_not_null() | fields["compact"].is_not_null()).to_numpy())
 
     year, month, day, notes = _date_parts(table, text, fields, order)
-    _require(
-        table, text, (year >= _YEARS[0]) & (year <= _YEARS[1]) & (month >= 1) & (month <= 12) & (day >= 1)
-    )
+    _require(table, text, (year >= _YEARS[0]) & (year <= _YEARS[1]) & (month >= 1) & (month <= 12) & (day >= 1))
     months = ((year - 1970) * 12 + month - 1).astype(np.int64).astype("datetime64[M]")
     days = months.astype("datetime64[D]").astype(np.int64) + day.astype(np.int64) - 1
     _require(table, text, days < (months + 1).astype("datetime64[D]").astype(np.int64))
@@ -84,9 +82,7 @@ def _month_by_name(field: pl.Series) -> Numbers:
 def _date_parts(
     table: Table, text: pl.Series, fields: pl.DataFrame, order: DateOrder | None
 ) -> tuple[Numbers, Numbers, Numbers, tuple[Note, ...]]:
-    first, second, third, compact = (
-        _number(fields[name]) for name in ("first", "second", "third", "compact")
-    )
+    first, second, third, compact = (_number(fields[name]) for name in ("first", "second", "third", "compact"))
     first_month, second_month = _month_by_name(fields["first"]), _month_by_name(fields["second"])
     year_first = first > 99
     numeric = (first <= 99) & ~np.isnan(second)
@@ -113,10 +109,7 @@ def _date_parts(
 def _find_order(table: Table, text: pl.Series, fields: pl.DataFrame, numeric: NDArray[np.bool_]) -> DateOrder:
     first, second = _number(fields["first"]), _number(fields["second"])
     cure = "Set `date_order` to day-first or month-first."
-    dashed = (
-        numeric
-        & ((fields["mark"] == "-") & (fields["third"].str.len_bytes() <= 2)).fill_null(False).to_numpy()
-    )
+    dashed = numeric & ((fields["mark"] == "-") & (fields["third"].str.len_bytes() <= 2)).fill_null(False).to_numpy()
     if dashed.any():
         position = int(dashed.argmax())
         message = f"{quote(text[position])} may begin or end with its year. Write the year in four digits."
@@ -142,9 +135,7 @@ def _find_order(table: Table, text: pl.Series, fields: pl.DataFrame, numeric: ND
 
 
 def _offsets(fields: pl.DataFrame, clock: NDArray[np.int64]) -> Numbers:
-    named: Numbers = (
-        fields["zone"].replace_strict(ZONE_HOURS, default=None, return_dtype=pl.Float64).to_numpy() * HOUR
-    )
+    named: Numbers = fields["zone"].replace_strict(ZONE_HOURS, default=None, return_dtype=pl.Float64).to_numpy() * HOUR
     size = _number(fields["offset_hours"]) * HOUR + np.nan_to_num(_number(fields["offset_minutes"])) * 60
     behind = (fields["sign"] == "-").fill_null(False).to_numpy()
     # In 00:00-01:00 the second time is an interval's end if it moves along with the first.

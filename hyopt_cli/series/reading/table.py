@@ -71,9 +71,7 @@ class Table:
                 raise self.error(f"Columns {places} are each named '{name}'. Rename all but one in the file.")
             if found:
                 return found[0]
-        raise self.error(
-            f"`{key}`: there is no column '{name}'. {did_you_mean(name, labels)}{self.name_hint}"
-        )
+        raise self.error(f"`{key}`: there is no column '{name}'. {did_you_mean(name, labels)}{self.name_hint}")
 
     def problem(self, message: str, position: int | None = None) -> Problem:
         return Problem(message, str(self.file), None if position is None else int(self.rows[position]))

@@ -96,9 +96,7 @@ def _has_clock(table: Table, index: int) -> bool:
     return any(is_date(cell) and re.search("[1-9]", re.sub(DATE, "", fold(cell))) for cell in cells)
 
 
-def _clock_beside(
-    table: Table, date: int, dates: pl.Series, clocks: list[int], parts: dict[str, int]
-) -> list[int]:
+def _clock_beside(table: Table, date: int, dates: pl.Series, clocks: list[int], parts: dict[str, int]) -> list[int]:
     """The columns that give the time of day for a column of dates."""
     if clocks:
         return [min(clocks, key=lambda index: _names_end(table.names[index]))]
@@ -149,9 +147,7 @@ def _from_numbers(table: Table, index: int) -> pl.Series | None:
     if low >= 10_000 and high < 110_000:
         # Day fractions are written with few decimals, so they miss the minute by some seconds.
         seconds, suffix = np.round((numbers - _EXCEL_DAYS_TO_1970) * DAY / 60) * 60, ""
-    elif scale := next(
-        (scale for scale in (1, 1e3, 1e6, 1e9) if 1e8 <= low / scale <= high / scale < 1e10), 0
-    ):
+    elif scale := next((scale for scale in (1, 1e3, 1e6, 1e9) if 1e8 <= low / scale <= high / scale < 1e10), 0):
         seconds, suffix = np.round(numbers / scale), "Z"
     else:
         return None

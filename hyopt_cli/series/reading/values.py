@@ -53,9 +53,7 @@ def _only_value_column(table: Table, axis: Axis) -> int:
         more = ", ..." if len(found) > _MAX_LISTED else ""
         if len(table.names) == 2 and not any(table.names):
             more += ". If it is one column with decimal commas, set `decimal` to ','"
-        raise table.error(
-            f"The file has {len(found)} columns of values. Set `column` to one of: {names}{more}."
-        )
+        raise table.error(f"The file has {len(found)} columns of values. Set `column` to one of: {names}{more}.")
     return found[0]
 
 

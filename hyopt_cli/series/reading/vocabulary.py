@@ -49,9 +49,7 @@ _ZONES_BY_HOURS = {
 ZONE_HOURS = {name: hours for hours, names in _ZONES_BY_HOURS.items() for name in names.split()}
 OFFSET = r"(?P<sign>[-+])(?P<offset_hours>[01]?[0-9]|2[0-4])(?::?(?P<offset_minutes>[0-5][0-9]))?"
 _ZONE = rf"(?: ?\(?(?P<zone>{'|'.join(ZONE_HOURS)})\)?)?(?: ?{OFFSET})?(?:\[[a-z_/]+\])?"
-_INTERVAL_END = (
-    r"(?:(?: (?:-|to|bis) | ?[-/] ?[0-9]{1,4}[-./][0-9]{1,2}[-./])(?:[-+0-9a-z./: ()]|, [0-9]{4} )+)?"
-)
+_INTERVAL_END = r"(?:(?: (?:-|to|bis) | ?[-/] ?[0-9]{1,4}[-./][0-9]{1,2}[-./])(?:[-+0-9a-z./: ()]|, [0-9]{4} )+)?"
 STAMP = rf"{DATE}(?:(?:[t_:]|,? (?:- |kl\.? |at )?)?{CLOCK})?{_ZONE}{_INTERVAL_END}$"
 
 COMMENT = r"^(?:#(?:$|[^a-zA-Z]|[a-z]|[A-Z][^/A-Z]|[A-Z]+[0-9 _:=])|//)"  # but not #N/A or #DIV/0!

@@ -26,9 +26,7 @@ class Zone:
 
     def standard_offset(self) -> int:
         """Seconds ahead of UTC without daylight saving."""
-        return min(
-            self._offset((datetime(2025, month, 1) - _EPOCH) // timedelta(seconds=1)) for month in (1, 7)
-        )
+        return min(self._offset((datetime(2025, month, 1) - _EPOCH) // timedelta(seconds=1)) for month in (1, 7))
 
     def to_utc(self, wall: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
         """UTC seconds, and which times the clock skips. Of a doubled time, the first given is the earlier."""
@@ -67,9 +65,7 @@ def find_zone(table: Table, time_name: str, setting: str | None) -> Zone:
         return Zone(given, str(given))
     for abbreviations, name in _ZONES_IN_NAMES.items():
         if stated := re.search(rf"\b(?:{abbreviations})\b", words):
-            return Zone(
-                ZoneInfo(name), f"{stated[0].upper()} with summer time, as the time column's name says"
-            )
+            return Zone(ZoneInfo(name), f"{stated[0].upper()} with summer time, as the time column's name says")
     return Zone(timezone(timedelta(0)), "UTC (assumed; set `timezone` for local time)", assumed=True)
 
 

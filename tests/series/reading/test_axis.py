@@ -8,9 +8,7 @@ import pytest
 
 def on_day(day, clocks, values=None):
     values = range(1, len(clocks) + 1) if values is None else values
-    return "time,load\n" + "".join(
-        f"{day} {clock},{value}\n" for clock, value in zip(clocks, values, strict=True)
-    )
+    return "time,load\n" + "".join(f"{day} {clock},{value}\n" for clock, value in zip(clocks, values, strict=True))
 
 
 def at_minutes(minutes):
@@ -69,9 +67,7 @@ def test_duplicates_are_named(refusal):
 @pytest.mark.parametrize("newest_first", [False, True])
 def test_the_doubled_autumn_hour(read, edges, newest_first):
     order = slice(None, None, -1 if newest_first else 1)
-    content = on_day(
-        "2030-10-27", ["01:30", "02:00", "02:30", "02:00", "02:30", "03:00"][order], range(6)[order]
-    )
+    content = on_day("2030-10-27", ["01:30", "02:00", "02:30", "02:00", "02:30", "03:00"][order], range(6)[order])
     column = read(content, timezone="Europe/Oslo")
     assert column.values.tolist() == [0, 1, 2, 3, 4, 5]
     assert edges(column)[::6] == ["2030-10-26 23:30", "2030-10-27 02:30"]
@@ -83,9 +79,7 @@ def test_the_skipped_spring_hour(read, refusal, edges):
         column = read(content, timezone="europe/oslo")
         assert edges(column) == ["2030-03-31 00:00", "2030-03-31 01:00", "2030-03-31 02:00"]
         assert column.values.tolist() == [1, 2]
-    assert "data.csv:3: The time 2030-03-31 02:00" in refusal(
-        on_day("2030-03-31", hours), timezone="Europe/Oslo"
-    )
+    assert "data.csv:3: The time 2030-03-31 02:00" in refusal(on_day("2030-03-31", hours), timezone="Europe/Oslo")
 
 
 @pytest.mark.parametrize(
@@ -109,10 +103,8 @@ TYPICAL_YEARS = {
     "bare with decimal commas": "load\n" + "".join(f"{value}\n".replace(".", ",") for _, value in HOURS),
     "bare with a unit": "load\n-\n" + "".join(f"{value}\n" for _, value in HOURS),
     "numbered": "hour,load\n" + "".join(f"{int(value) + 1},{value}\n" for _, value in HOURS),
-    "no year": "month,day,hour,load\n"
-    + "".join(f"{t.month},{t.day},{t.hour},{value}\n" for t, value in HOURS),
-    "mixed years": "time,load\n"
-    + "".join(f"{2005 + t.month % 5}{t:%m%d:%H%M},{value}\n" for t, value in HOURS),
+    "no year": "month,day,hour,load\n" + "".join(f"{t.month},{t.day},{t.hour},{value}\n" for t, value in HOURS),
+    "mixed years": "time,load\n" + "".join(f"{2005 + t.month % 5}{t:%m%d:%H%M},{value}\n" for t, value in HOURS),
 }
 
 

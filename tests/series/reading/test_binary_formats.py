@@ -39,25 +39,19 @@ def parquet(folder, times=TIMES):
 WRITERS = {
     "xlsx": lambda folder: workbook(folder, data=ROWS),
     "xlsx with a cover": lambda folder: workbook(folder, cover=[("About",), ("Year", 2030)], data=ROWS),
-    "xlsx with a title": lambda folder: workbook(
-        folder, data=[("Load",), (), *[(None, *row) for row in ROWS]]
-    ),
+    "xlsx with a title": lambda folder: workbook(folder, data=[("Load",), (), *[(None, *row) for row in ROWS]]),
     "xlsx with split times": lambda folder: workbook(
         folder, data=[("date", "time", "load"), *[(date(2030, 1, 13), time(n), VALUES[n]) for n in range(3)]]
     ),
     "xlsx with day numbers": lambda folder: workbook(
         folder, data=[("date", "load"), *[(47496 + n / 24, VALUES[n]) for n in range(3)]]
     ),
-    "xlsx with a number as text": lambda folder: workbook(
-        folder, data=[*ROWS[:2], (TIMES[1], "2,0"), ROWS[3]]
-    ),
+    "xlsx with a number as text": lambda folder: workbook(folder, data=[*ROWS[:2], (TIMES[1], "2,0"), ROWS[3]]),
     "netcdf": netcdf,
     "classic netcdf": lambda folder: netcdf(folder, format="NETCDF3_CLASSIC"),
     "netcdf without leap days": lambda folder: netcdf(folder, encoding={"time": {"calendar": "noleap"}}),
     "parquet": parquet,
-    "parquet with a zone": lambda folder: parquet(
-        folder, pl.Series(TIMES).dt.convert_time_zone("Asia/Tokyo")
-    ),
+    "parquet with a zone": lambda folder: parquet(folder, pl.Series(TIMES).dt.convert_time_zone("Asia/Tokyo")),
 }
 
 

@@ -35,9 +35,7 @@ def tables(draw):
     times = [start + step * index for index in range(len(values) + 1)]
     zone = draw(st.sampled_from(["UTC", "Europe/Oslo", "America/New_York"]))
     names, layouts, order = draw(st.sampled_from(STAMP_FORMS))
-    group, mark = draw(
-        st.sampled_from([("", "."), ("", ","), (",", "."), (".", ","), (" ", ","), ("'", ".")])
-    )
+    group, mark = draw(st.sampled_from([("", "."), ("", ","), (",", "."), (".", ","), (" ", ","), ("'", ".")]))
     rows = [
         [time.astimezone(ZoneInfo(zone)).strftime(layout) for layout in layouts]
         + [f"{value:,.2f}".translate({ord(","): group, ord("."): mark})]
@@ -67,15 +65,11 @@ def test_any_table_reads_back_the_same(read, table):
     assert column.values.tolist() == values
 
 
-INSERTS = st.sampled_from([b"", b'"', b"\n", b",", b";", b"-", b"9", b"24", b"#", b" ", b"e9"]) | st.binary(
-    max_size=3
-)
+INSERTS = st.sampled_from([b"", b'"', b"\n", b",", b";", b"-", b"9", b"24", b"#", b" ", b"e9"]) | st.binary(max_size=3)
 
 
 @settings(max_examples=200)
-@given(
-    tables(), st.lists(st.tuples(st.integers(0, 2000), st.integers(0, 30), INSERTS), min_size=1, max_size=4)
-)
+@given(tables(), st.lists(st.tuples(st.integers(0, 2000), st.integers(0, 30), INSERTS), min_size=1, max_size=4))
 def test_no_damage_ends_in_a_traceback(read, table, edits):
     content, options, _, _ = table
     for place, length, insert in edits:

@@ -25,8 +25,7 @@ LAYOUTS = {
     "title": "Load of the town, measured\n\n" + CLEAN,
     "title with a date": "2030-02-01\n" + CLEAN,
     "metadata": "Site,Latitude,Zone\nA,40.5,-7\n" + CLEAN,
-    "metadata with dates": "From,2030-01-13\nTo,2030-01-14\nsite,time,load\n"
-    + ROWS.replace("2030", "A,2030"),
+    "metadata with dates": "From,2030-01-13\nTo,2030-01-14\nsite,time,load\n" + ROWS.replace("2030", "A,2030"),
     "comments": '# from,"somewhere\n' + CLEAN.replace("2\n", "2\n# checked\n"),
     "commented header": "# time,load\n" + ROWS,
     "units": "time,load\nUTC,MW\n" + ROWS,
@@ -50,9 +49,7 @@ def test_layouts(read, edges, layout, column):
     assert not result.typical
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
 def test_encodings(read, encoding):
     assert read(f"tid,Tromsø €\n{ROWS}".encode(encoding), "Tromsø €").values.tolist() == VALUES
 

@@ -1,0 +1,3 @@
+from hyopt_cli.commands import main
+
+main()

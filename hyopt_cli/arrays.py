@@ -1,0 +1,14 @@
+"""Array types, and the index arithmetic that ragged data needs."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+def expand_ranges(first: Ints, count: Ints) -> tuple[Ints, Ints]:
+    """For every member of the ranges `first[i] .. first[i] + count[i] - 1`: its `i`, and the member."""
+    owner = np.repeat(np.arange(len(first)), count)
+    return owner, np.arange(len(owner)) + (first - (np.cumsum(count) - count))[owner]

@@ -1,0 +1,100 @@
+"""Variants and `--set`: edits by dotted path, applied before validation."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from hyopt_cli.case.document import Document, Entries, Items, Origin, copy_tree
+from hyopt_cli.case.reader import MAX_DEPTH, parse_yaml
+from hyopt_cli.errors import InputError, Problem, did_you_mean
+
+_OVERRIDE = Origin("--set")
+
+
+@dataclass(frozen=True)
+class _Edit:
+    path: str
+    value: Any
+    origin: Origin
+
+    def problem(self, message: str) -> Problem:
+        return Problem(message, self.origin.source, self.origin.line, self.path)
+
+
+def parse_assignments(assignments: Sequence[str]) -> dict[str, Any]:
+    """`dotted.path=value` texts as overrides. Each value is YAML."""
+    overrides: dict[str, Any] = {}
+    for assignment in assignments:
+        path, equals, text = (part.strip() for part in assignment.partition("="))
+        if not (path and equals and text):
+            message = f"'{assignment}' is not dotted.path=value. To remove a key, write dotted.path=null."
+            raise InputError(Problem(message, _OVERRIDE.source))
+        value, problems = parse_yaml(text, f"{_OVERRIDE.source} {path}", numbered=False)
+        if problems:
+            raise InputError(*problems)
+        overrides.pop(path, None)  # a repeated path applies at its last place in the order
+        overrides[path] = value
+    return overrides
+
+
+def apply_edits(
+    document: Document, variants: Sequence[str], overrides: Mapping[str, Any]
+) -> tuple[Document, list[Problem]]:
+    """The document after the variants and then the overrides, and warnings about idle edits."""
+    edits = [edit for name in variants for edit in _variant_edits(document, name)]
+    edits += [_Edit(path, _as_tree(value), _OVERRIDE) for path, value in overrides.items()]
+    tree = copy_tree(document.tree)
+    idle = [edit for edit in edits if not _apply(tree, edit)]
+    warnings = [edit.problem("Nothing to remove here. Check the spelling.") for edit in idle]
+    return Document(document.path, tree), warnings
+
+
+def _variant_edits(document: Document, name: str) -> list[_Edit]:
+    known = document.names_in("variants")
+    if name not in known:
+        raise InputError(document.problem(("variants",), f"No variant '{name}'. {did_you_mean(name, known)}"))
+    variant = document.tree["variants"][name] or Entries()
+    if not isinstance(variant, Entries):
+        raise InputError(document.problem(("variants", name), "Expected 'dotted.path: value' entries."))
+    return [_Edit(path, value, variant.origins[path]) for path, value in variant.items()]
+
+
+def _as_tree(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        entries = Entries()
+        for key, item in value.items():
+            entries.put(str(key), _as_tree(item), _OVERRIDE)
+        return entries
+    if hasattr(value, "tolist"):  # numpy and pandas
+        return _as_tree(value.tolist())
+    if isinstance(value, list | tuple):
+        items = Items()
+        for item in value:
+            items.put(_as_tree(item), _OVERRIDE)
+        return items
+    if isinstance(value, date):
+        return value.isoformat()
+    return value if value is None or isinstance(value, bool | int | float) else str(value)
+
+
+def _apply(tree: Entries, edit: _Edit) -> bool:
+    """Whether the edit found something to do."""
+    *parents, last = keys = edit.path.split(".")
+    if not all(keys) or len(keys) > MAX_DEPTH:
+        raise InputError(edit.problem("Expected a path of keys joined by dots, such as time.step."))
+    for depth, key in enumerate(parents, start=1):
+        if tree.get(key) is None:
+            if edit.value is None:
+                return False
+            tree.put(key, Entries(), edit.origin)
+        if not isinstance(tree[key], Entries):
+            parent = ".".join(keys[:depth])
+            raise InputError(edit.problem(f"'{parent}' is not a mapping. Replace it as a whole."))
+        tree = tree[key]
+    if edit.value is None:
+        found = last in tree
+        tree.pop(last, None)
+        return found
+    tree.put(last, copy_tree(edit.value), edit.origin)
+    return True

@@ -1,0 +1,91 @@
+"""The schema of a whole case."""
+
+import math
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import BeforeValidator, WithJsonSchema
+
+from hyopt_cli.case.components import Bus, Capacity, Converter, Generator, Link, Load, Market, Storage
+from hyopt_cli.case.scalars import Share, Text, describe
+from hyopt_cli.case.section import Name, Section
+from hyopt_cli.case.series import Series
+from hyopt_cli.case.time import Time
+from hyopt_cli.case.values import NodeLimit, NodeNumber
+from hyopt_cli.version import CASE_FORMAT
+
+COMPONENT_KINDS = ("loads", "generators", "converters", "storages", "links", "markets")
+POWER_SUFFIX = ".power"
+
+
+def _check_format(value: Any) -> int:
+    if str(value) != str(CASE_FORMAT):
+        raise ValueError(
+            f"This hyopt reads case format {CASE_FORMAT}, not {describe(value)}. Correct it, or upgrade hyopt."
+        )
+    return CASE_FORMAT
+
+
+class Economics(Section):
+    """Money and emissions."""
+
+    currency: Text = ""
+    """The label of money in results."""
+    discount_rate: Share = 0
+    """Per year."""
+    carbon_price: NodeNumber = 0
+    """Cost per unit of emissions."""
+    emission_cap: NodeLimit = math.inf
+    """The most that may be emitted, expected per year, in each node."""
+
+
+class Sized(NamedTuple):
+    capacity: Capacity
+    keys: tuple[str, ...]
+    bus: str
+    is_rate: bool = True
+
+
+class Spec(Section):
+    """A hyopt case."""
+
+    format: Annotated[int, BeforeValidator(_check_format), WithJsonSchema({"const": CASE_FORMAT})]
+    """The version of the case format: 1."""
+    name: Text = ""
+    """A title for results. By default the file's name."""
+    economics: Economics = Economics.model_construct()
+    """Money and emissions."""
+    series: dict[Name, Series] = {}
+    """Time series, by name."""
+    buses: dict[Name, Bus]
+    """Where carriers are balanced."""
+    loads: dict[Name, Load] = {}
+    """Demands."""
+    generators: dict[Name, Generator] = {}
+    """Sources."""
+    converters: dict[Name, Converter] = {}
+    """Plants that turn one carrier into others."""
+    storages: dict[Name, Storage] = {}
+    """Tanks, caverns, batteries and reservoirs."""
+    links: dict[Name, Link] = {}
+    """Lines and pipes."""
+    markets: dict[Name, Market] = {}
+    """Purchases and sales."""
+    time: Time = Time.model_construct()
+    """The strategic tree and its scenarios."""
+    variants: dict[Text, dict[str, Any] | None] = {}
+    """Named edits, each `dotted.path: value`. A value replaces what is at its path; null removes it."""
+
+    def capacities(self) -> dict[str, Sized]:
+        """Everything that has a capacity, by the name it has in results."""
+        sized = {}
+        for name, generator in self.generators.items():
+            sized[name] = Sized(generator.capacity, ("generators", name, "capacity"), generator.bus)
+        for name, converter in self.converters.items():
+            sized[name] = Sized(converter.capacity, ("converters", name, "capacity"), converter.rated_bus)
+        for name, storage in self.storages.items():
+            sized[name] = Sized(storage.capacity, ("storages", name, "capacity"), storage.bus, is_rate=False)
+            if storage.power is not None:
+                sized[name + POWER_SUFFIX] = Sized(storage.power, ("storages", name, "power"), storage.bus)
+        for name, link in self.links.items():
+            sized[name] = Sized(link.capacity, ("links", name, "capacity"), link.from_)
+        return sized

@@ -1,0 +1,106 @@
+"""A document against the schema, with every fault located and put in plain words."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from hyopt_cli.case.document import Document, KeyPath
+from hyopt_cli.case.scalars import describe
+from hyopt_cli.case.section import KnownKeys, Names
+from hyopt_cli.case.series import Series
+from hyopt_cli.case.spec import COMPONENT_KINDS, Spec
+from hyopt_cli.case.time import DEFAULT_NODE, Time
+from hyopt_cli.errors import InputError, Problem, did_you_mean
+
+_EXPECTED = {
+    "model_type": "a mapping of keys and values",
+    "dict_type": "a mapping of names and values",
+    "list_type": "a list, such as [1, 2, 3]",
+    "bool_type": "true or false",
+    "bool_parsing": "true or false",
+}
+
+
+def validate_document(document: Document) -> Spec:
+    problems = list(_shared_names(document))
+    try:
+        spec = Spec.model_validate(document.tree, context=_names(document))
+    except ValidationError as error:
+        raise InputError(*_located(document, error.errors()), *problems) from None
+    if problems:
+        raise InputError(*problems)
+    return spec
+
+
+def sound_series(document: Document) -> dict[str, Series]:
+    """The valid entries under `series`, so that their files can be checked despite other faults."""
+    sound = {}
+    for name in document.names_in("series"):
+        with suppress(ValidationError):
+            sound[name] = Series.model_validate(document.tree["series"][name])
+    return sound
+
+
+def sound_time(document: Document) -> Time | None:
+    """The `time` section if it is valid, so that the tree can be checked despite other faults."""
+    with suppress(ValidationError):
+        return Time.model_validate(document.tree.get("time"), context=_names(document))
+    return None
+
+
+def _names(document: Document) -> Names:
+    nodes = document.names_in("time", "nodes") or (DEFAULT_NODE,)
+    return Names(bus=document.names_in("buses"), series=document.names_in("series"), node=nodes)
+
+
+def _shared_names(document: Document) -> Iterator[Problem]:
+    kind_of: dict[str, str] = {}
+    for kind in COMPONENT_KINDS:
+        for name in document.names_in(kind):
+            if kind_of.setdefault(name, kind) != kind:
+                message = f"This name is also used under '{kind_of[name]}'. Give each component its own."
+                yield document.problem((kind, name), message)
+
+
+def _located(document: Document, errors: list[ErrorDetails]) -> list[Problem]:
+    faults = [(_keys(error), error["type"], _wording(error)) for error in errors]
+    # A misspelt key is one fault, not an unknown key and a missing one.
+    offered = {(keys[:-1], message) for keys, kind, message in faults if kind == "extra_forbidden"}
+    return [
+        document.problem(keys, message)
+        for keys, kind, message in faults
+        if kind != "missing" or (keys[:-1], _unknown_key(str(keys[-1]), (str(keys[-1]),))) not in offered
+    ]
+
+
+def _keys(error: ErrorDetails) -> KeyPath:
+    return tuple(key for key in error["loc"] if key not in {".first", ".second", "[key]"})
+
+
+def _unknown_key(key: str, known: tuple[str, ...]) -> str:
+    return f"Unknown key. {did_you_mean(key, known)}"
+
+
+def _wording(error: ErrorDetails) -> str:
+    kind, given, context = error["type"], error["input"], error.get("ctx", {})
+    if isinstance(given, KnownKeys):
+        return _unknown_key(str(error["loc"][-1]), given.keys)
+    if kind == "missing":
+        return (
+            "This key is required. Add 'format: 1'." if error["loc"] == ("format",) else "This key is required. Add it."
+        )
+    if kind == "value_error":
+        return str(context["error"])
+    if kind == "literal_error":
+        choices = re.findall(r"'([^']*)'", context["expected"])
+        return f"{describe(given)} is not a choice here. {did_you_mean(str(given), choices)}"
+    if kind == "too_short":
+        return f"Too few entries. Give at least {context['min_length']}."
+    if kind == "too_long":
+        return f"Too many entries. Give at most {context['max_length']:,}."
+    if kind in _EXPECTED:
+        return f"Expected {_EXPECTED[kind]}, got {describe(given)}."
+    return f"{error['msg']}."

@@ -1,0 +1,114 @@
+"""Values that may differ by strategic node, or follow a series."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Generic, TypeVar
+
+from pydantic import BeforeValidator, Discriminator, Tag, ValidationInfo
+
+from hyopt_cli.case.document import KeyPath
+from hyopt_cli.case.scalars import Duration, Limit, NonNegative, Number, Positive, Share, describe
+from hyopt_cli.case.section import NodeName, Section, SeriesName
+from hyopt_cli.errors import did_you_mean
+
+T = TypeVar("T")
+
+
+class ByNode(Section, Generic[T]):
+    by_node: dict[NodeName, T]
+    """A value for each strategic node. An unlisted node takes its nearest listed ancestor's."""
+
+
+class SeriesRef(Section):
+    series: SeriesName
+    """The name of an entry under `series`."""
+    scale: Number = 1
+    """Multiplies the series, for this use only."""
+
+
+Value = float | SeriesRef | ByNode[Any]
+
+
+def _expand_series_name(value: Any, info: ValidationInfo) -> Any:
+    if not isinstance(value, str):
+        return value
+    known = info.context.series if info.context else ()
+    if value in known:
+        return {"series": value}
+    if value[:1].isalpha() and value != "inf":
+        raise ValueError(f"{describe(value)} is neither a number nor a series. {did_you_mean(value, known)}")
+    return value
+
+
+# Union tags show up in error paths. Names have no dot, so a leading one marks what to leave out.
+FIRST, SECOND = Tag(".first"), Tag(".second")
+
+
+def lists_nodes(value: Any) -> bool:
+    """Also true of a misspelt `by_node`, so that its error can offer the right spelling."""
+    return isinstance(value, dict) and (
+        "by_node" in value or (len(value) == 1 and any(k.lower().startswith("by") for k in value))
+    )
+
+
+_OR_BY_NODE = Discriminator(lambda value: SECOND.tag if lists_nodes(value) else FIRST.tag)
+_OR_SERIES = Discriminator(lambda value: SECOND.tag if isinstance(value, dict) else FIRST.tag)
+
+_NumberOrSeries = Annotated[
+    Annotated[Annotated[T, FIRST] | Annotated[SeriesRef, SECOND], _OR_SERIES],
+    BeforeValidator(_expand_series_name, json_schema_input_type=float | str | SeriesRef),
+]
+
+
+class NumberByNode(ByNode[Number]): ...
+
+
+class AmountByNode(ByNode[NonNegative]): ...
+
+
+class SizeByNode(ByNode[Positive]): ...
+
+
+class LimitByNode(ByNode[Limit]): ...
+
+
+class DurationByNode(ByNode[Duration]): ...
+
+
+class ProfileByNode(ByNode[_NumberOrSeries[Number]]): ...
+
+
+class AmountProfileByNode(ByNode[_NumberOrSeries[NonNegative]]): ...
+
+
+class ShareProfileByNode(ByNode[_NumberOrSeries[Share]]): ...
+
+
+class LimitProfileByNode(ByNode[_NumberOrSeries[Limit]]): ...
+
+
+N = TypeVar("N")
+_PerNode = Annotated[Annotated[T, FIRST] | Annotated[N, SECOND], _OR_BY_NODE]
+
+NodeNumber = _PerNode[Number, NumberByNode]
+NodeAmount = _PerNode[NonNegative, AmountByNode]
+NodeSize = _PerNode[Positive, SizeByNode]
+NodeLimit = _PerNode[Limit, LimitByNode]
+NodeDuration = _PerNode[Duration, DurationByNode]
+Profile = _PerNode[_NumberOrSeries[Number], ProfileByNode]
+AmountProfile = _PerNode[_NumberOrSeries[NonNegative], AmountProfileByNode]
+ShareProfile = _PerNode[_NumberOrSeries[Share], ShareProfileByNode]
+LimitProfile = _PerNode[_NumberOrSeries[Limit], LimitProfileByNode]
+
+
+def varying_values(part: Any, keys: KeyPath = ()) -> Iterator[tuple[KeyPath, SeriesRef | ByNode[Any]]]:
+    """Every value below `part` that follows a series or differs by node, with its keys."""
+    if isinstance(part, SeriesRef | ByNode):
+        yield keys, part
+    elif isinstance(part, Section | dict):
+        for key, value in dict(part).items():
+            yield from varying_values(value, (*keys, key))
+
+
+def series_in(value: SeriesRef | ByNode[Any]) -> list[SeriesRef]:
+    options = value.by_node.values() if isinstance(value, ByNode) else [value]
+    return [option for option in options if isinstance(option, SeriesRef)]

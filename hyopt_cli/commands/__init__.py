@@ -1,0 +1,50 @@
+"""The command line. Commands import the library when they run, so that `--help` answers at once."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from hyopt_cli.commands.export import export
+from hyopt_cli.commands.failures import reporting_failures
+from hyopt_cli.commands.init import init
+from hyopt_cli.commands.schema import schema
+from hyopt_cli.commands.series import series
+from hyopt_cli.commands.solve import solve
+from hyopt_cli.commands.validate import validate
+from hyopt_cli.version import __version__
+
+app = typer.Typer(
+    name="hyopt",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (init, validate, solve, export, series, schema):
+    app.command()(reporting_failures(command))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"hyopt {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _hyopt(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Size energy systems with long-term storage.
+
+    Example: hyopt init study && hyopt solve study/offshore.yaml
+    """
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal lacks is no crash
+    app(prog_name="hyopt")

@@ -1,0 +1,52 @@
+"""`hyopt export`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hyopt_cli.commands import options as o
+from hyopt_cli.errors import InputError, Problem
+
+
+def export(
+    source: Annotated[Path, typer.Argument(metavar="CASE|RESULT.nc", help="A case or a result.", readable=False)],
+    output: Annotated[
+        Path,
+        typer.Option("--output", "-o", metavar="PATH", help="For a case, FILE.lp or FILE.mps. For a result, a folder."),
+    ],
+    variants: o.Variants = None,
+    assignments: o.Assignments = None,
+) -> None:
+    """Write a case's model as LP or MPS, or a result as CSV.
+
+    \b
+    Example: hyopt export offshore.yaml --variant mean-fan -o model.lp
+    Example: hyopt export result.nc -o tables
+    """
+    if source.suffix.lower() in {".nc", ".nc4"}:
+        if variants or assignments:
+            raise InputError("--variant and --set change a case, not a result. Solve again with them.")
+        _export_result(source, output)
+    else:
+        _export_model(source, output, variants, assignments)
+
+
+def _export_model(source: Path, output: Path, variants: list[str] | None, assignments: list[str] | None) -> None:
+    from hyopt_cli.files import check_writable
+    from hyopt_cli.model.build import build_model
+    from hyopt_cli.solver.export import MODEL_SUFFIXES, write_model
+
+    if output.suffix not in MODEL_SUFFIXES:
+        raise InputError(Problem("The ending chooses the format. Use .lp or .mps.", str(output)))
+    case = o.open_case(source, variants, assignments)
+    check_writable(output, case.files)
+    write_model(build_model(case).program, output)
+    print(f"Wrote {output}")
+
+
+def _export_result(source: Path, folder: Path) -> None:
+    from hyopt_cli.results.netcdf import read_result
+    from hyopt_cli.results.tables import write_tables
+
+    print(f"Wrote {write_tables(read_result(source), folder)} tables to {folder}")

@@ -1,0 +1,65 @@
+"""Arguments and flags that several commands share, so that they read the same everywhere."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hyopt_cli.errors import InputError, Problem
+
+if TYPE_CHECKING:
+    from hyopt_cli.inputs.case import Case
+
+CasePath = Annotated[Path, typer.Argument(metavar="CASE", help="The case file.", readable=False)]
+Variants = Annotated[
+    list[str] | None,
+    typer.Option("--variant", metavar="NAME", help="Apply a variant. Repeat for more, in order."),
+]
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="PATH=VALUE", help="Change one value, after the variants. null removes it."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else on stdout.")]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress and no summary.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
+
+MethodName = Annotated[str, typer.Option("--method", metavar="auto|direct", help="How to solve.")]
+Gap = Annotated[
+    float | None,
+    typer.Option(metavar="G", help="Stop at this proven relative gap.  [default: 1e-4; with integers 1e-2]"),
+]
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="S", help="Stop after this many seconds, with the best design so far.")
+]
+Jobs = Annotated[int | None, typer.Option(metavar="N", help="How many cores to use.  [default: all]")]
+SolverOptions = Annotated[
+    list[str] | None,
+    typer.Option("--solver-option", metavar="NAME=VALUE", help="A HiGHS option, such as solver=ipm. Repeatable."),
+]
+
+
+def open_case(path: Path, variants: list[str] | None, assignments: list[str] | None) -> "Case":
+    from hyopt_cli.case.edits import parse_assignments
+    from hyopt_cli.inputs.loading import load_case
+
+    case = load_case(path, variants=variants or (), overrides=parse_assignments(assignments or ()))
+    for warning in case.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    return case
+
+
+def parse_solver_options(texts: list[str] | None) -> dict[str, str]:
+    options = {}
+    for text in texts or ():
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not equals:
+            raise InputError(Problem(f"'{text}' is not NAME=VALUE, such as solver=ipm.", "--solver-option"))
+        options[name] = value
+    return options
+
+
+def default_output(case: Path, variants: list[str] | None, suffix: str = ".nc") -> Path:
+    """In the current folder, named after the case and its variants."""
+    name = "-".join([case.stem, *(variants or ())])
+    return Path("".join(c if c.isalnum() or c in "+-_." else "_" for c in name)[:120] + suffix)

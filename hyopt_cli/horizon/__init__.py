@@ -1,0 +1,1 @@
+"""The time structure: strategic tree, groups, scenarios and steps, with their weights."""

@@ -1,0 +1,145 @@
+"""Time as four flat tables, each row pointing to its owner in the table above.
+
+Rows are in order: a parent before its children, groups in sequence, steps in time.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hyopt_cli.arrays import Bools, Floats, Ints
+from hyopt_cli.clock import HOUR, YEAR, format_instant
+
+NONE = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    names: tuple[str, ...]
+    parent: Ints
+    probability: Floats
+    """Unconditional."""
+    start: Ints
+    """Seconds after the root's start."""
+    seconds: Ints
+    discounted_years: Floats
+
+    @property
+    def weight(self) -> Floats:
+        """P * D: what a cost per year counts for in the objective."""
+        return self.probability * self.discounted_years
+
+    @property
+    def is_leaf(self) -> Bools:
+        return ~np.isin(np.arange(len(self.names)), self.parent)
+
+    def lineage(self, node: int) -> list[int]:
+        """The node, its parent, and so on up to the root."""
+        line = [node]
+        while self.parent[line[-1]] != NONE:
+            line.append(int(self.parent[line[-1]]))
+        return line
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    names: tuple[str, ...]
+    node: Ints
+    is_fan: Bools
+    cycles: Floats
+    """R: how many passes through its node's groups the node lasts."""
+
+    @property
+    def is_first(self) -> Bools:
+        return np.diff(self.node, prepend=NONE).astype(bool)
+
+    @property
+    def is_last(self) -> Bools:
+        return np.diff(self.node, append=NONE).astype(bool)
+
+
+@dataclass(frozen=True, eq=False)
+class Scenarios:
+    names: tuple[str, ...]
+    group: Ints
+    start: Ints
+    seconds: Ints
+    weight: Floats
+    """W: the share of its node's time."""
+    multiplier: Floats
+    """M: how often it occurs in a cycle."""
+    repeats: Ints
+    """seq: the longest run of it that storage must cover."""
+
+    @property
+    def per_year(self) -> Floats:
+        """Scales a scenario's total to a year of only that scenario."""
+        return YEAR / self.seconds
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    scenario: Ints
+    start: Ints
+    seconds: Ints
+
+    def __len__(self) -> int:
+        return len(self.scenario)
+
+    @cached_property
+    def hours(self) -> Floats:
+        return self.seconds / HOUR
+
+    @cached_property
+    def is_first(self) -> Bools:
+        return np.diff(self.scenario, prepend=NONE).astype(bool)
+
+    @cached_property
+    def last_of_scenario(self) -> Ints:
+        return np.flatnonzero(np.diff(self.scenario, append=NONE))
+
+
+@dataclass(frozen=True, eq=False)
+class Horizon:
+    nodes: Nodes
+    groups: Groups
+    scenarios: Scenarios
+    steps: Steps
+
+    @cached_property
+    def scenario_node(self) -> Ints:
+        return self.groups.node[self.scenarios.group]
+
+    @cached_property
+    def step_node(self) -> Ints:
+        return self.scenario_node[self.steps.scenario]
+
+    @cached_property
+    def hours_per_year(self) -> Floats:
+        """How many hours of its node's year each step stands for. They sum to 8760 in every node."""
+        return (self.scenarios.weight * self.scenarios.per_year)[self.steps.scenario] * self.steps.hours
+
+    @cached_property
+    def step_weight(self) -> Floats:
+        """What a cost per hour in each step counts for in the objective."""
+        return self.nodes.weight[self.step_node] * self.hours_per_year
+
+    @cached_property
+    def group_labels(self) -> tuple[str, ...]:
+        """Names made unique by their node's, joined with a dot."""
+        owners = (self.nodes.names[node] for node in self.groups.node)
+        return tuple(f"{owner}.{name}" for owner, name in zip(owners, self.groups.names, strict=True))
+
+    @cached_property
+    def scenario_labels(self) -> tuple[str, ...]:
+        return tuple(
+            f"{self.nodes.names[node] if self.groups.is_fan[group] else self.group_labels[group]}.{name}"
+            for name, group, node in zip(self.scenarios.names, self.scenarios.group, self.scenario_node, strict=True)
+        )
+
+    def describe_step(self, step: int) -> str:
+        time = format_instant(self.steps.start[step])
+        if len(self.scenarios.names) == 1:
+            return time
+        return f"{time} in scenario {self.scenario_labels[self.steps.scenario[step]]}"

@@ -1,0 +1,66 @@
+"""The loaded case, and its values as arrays over nodes and steps."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.case.document import Document
+from hyopt_cli.case.spec import Spec
+from hyopt_cli.case.values import ByNode, SeriesRef, Value
+from hyopt_cli.errors import Problem
+from hyopt_cli.horizon.structure import NONE, Horizon
+from hyopt_cli.series.timeseries import TimeSeries
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A checked case, as `load_case` returns it. Its public attributes are `name` and `warnings`."""
+
+    name: str
+    document: Document = field(repr=False)
+    spec: Spec = field(repr=False)
+    series: Mapping[str, TimeSeries] = field(repr=False)
+    horizon: Horizon = field(repr=False)
+    warnings: tuple[Problem, ...] = field(default=(), repr=False)
+
+    @property
+    def files(self) -> list[Path]:
+        return [self.document.path, *(Path(series.file) for series in self.series.values() if series.file)]
+
+    @cached_property
+    def profiles(self) -> dict[str, Floats]:
+        """Each series on the model's steps; NaN where it has no data, which only unused steps may."""
+        steps = self.horizon.steps
+        return {name: series.means(steps.start, steps.seconds) for name, series in self.series.items()}
+
+    def in_nodes(self, value: Value) -> list[Any]:
+        """What holds in each node. Only a limit may leave nodes out, and it does not bind there."""
+        nodes = self.horizon.nodes
+        if not isinstance(value, ByNode):
+            return [value] * len(nodes.names)
+        resolved: list[Any] = []
+        for name, parent in zip(nodes.names, nodes.parent, strict=True):
+            resolved.append(value.by_node.get(name, math.inf if parent == NONE else resolved[parent]))
+        return resolved
+
+    def per_node(self, value: Value) -> Floats:
+        return np.array(self.in_nodes(value), dtype=float)
+
+    def per_step(self, value: Value) -> Floats:
+        if isinstance(value, SeriesRef):
+            return self.profiles[value.series] * value.scale
+        if not isinstance(value, ByNode):
+            return np.full(len(self.horizon.steps), value, dtype=float)
+        bounds = np.searchsorted(self.horizon.step_node, np.arange(len(self.horizon.nodes.names) + 1))
+        values = np.empty(len(self.horizon.steps))
+        for own, first, stop in zip(self.in_nodes(value), bounds[:-1], bounds[1:], strict=True):
+            values[first:stop] = (
+                self.profiles[own.series][first:stop] * own.scale if isinstance(own, SeriesRef) else own
+            )
+        return values

@@ -1,0 +1,120 @@
+"""From a path to a checked case, with as many faults as can be found reported together."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from hyopt_cli.case.document import Document
+from hyopt_cli.case.edits import apply_edits
+from hyopt_cli.case.reader import read_document
+from hyopt_cli.case.spec import COMPONENT_KINDS, Spec
+from hyopt_cli.case.time import Time
+from hyopt_cli.case.validation import sound_series, sound_time, validate_document
+from hyopt_cli.case.values import series_in, varying_values
+from hyopt_cli.errors import InputError, Problem
+from hyopt_cli.horizon.build import build_horizon, step_count
+from hyopt_cli.horizon.operation import NodeOperation
+from hyopt_cli.horizon.tree import build_tree
+from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.checks import find_faults
+from hyopt_cli.inputs.warnings import find_warnings
+from hyopt_cli.scenarios.stretch import Stretch
+from hyopt_cli.series.loading import read_series, transformed
+
+MAX_STEPS = 5_000_000
+MAX_COMPONENT_STEPS = 30_000_000
+
+
+def load_case(
+    path: str | os.PathLike[str], *, variants: Sequence[str] = (), overrides: Mapping[str, Any] | None = None
+) -> Case:
+    """Read a case and its data, and check both.
+
+    `variants` apply in order, then `overrides`, which maps dotted paths to values (None removes).
+    Raises `InputError` with every problem that was found.
+    """
+    document, problems = read_document(Path(path))
+    with _collected(problems):
+        variants = [variants] if isinstance(variants, str) else variants
+        document, warnings = apply_edits(document, variants, overrides or {})
+        case = prepare_case(document)
+    _raise_any(problems)
+    return replace(case, warnings=(*warnings, *case.warnings))
+
+
+def prepare_case(document: Document) -> Case:
+    problems: list[Problem] = []
+    spec = tree = series = None
+    with _collected(problems):
+        spec = validate_document(document)
+    time = spec.time if spec else sound_time(document)
+    specs = spec.series if spec else sound_series(document)
+    with _collected(problems):
+        raw = read_series(document, specs, _dates(time) if time else [])
+        series = {name: transformed(raw[name], specs[name]) for name in raw}
+    nodes = time.complete_nodes() if time else {}
+    if nodes:
+        with _collected(problems):
+            tree = build_tree(document, nodes, spec.economics.discount_rate if spec else 0)
+    stretches: dict[str, list[Stretch]] = {}
+    if time and series is not None and len(series) == len(document.names_in("series")):
+        for name, node in nodes.items():
+            if spec or not node.select:
+                with _collected(problems):
+                    used = used_series(spec) if spec else ()
+                    stretches[name] = NodeOperation(document, time, name, node, series, used).stretches()
+    if problems or not spec or not tree or series is None:
+        raise InputError(*_in_file_order(problems))
+    _check_size(document, spec, sum(step_count(s, nodes[name]) for name in nodes for s in stretches[name]))
+    case = Case(spec.name or document.path.stem, document, spec, series, build_horizon(tree, nodes, stretches))
+    _raise_any(list(find_faults(case)))
+    return replace(case, warnings=tuple(find_warnings(case)))
+
+
+def used_series(spec: Spec) -> tuple[str, ...]:
+    used = {reference.series for _, value in varying_values(spec) for reference in series_in(value)}
+    return tuple(name for name in spec.series if name in used)
+
+
+def _dates(time: Time) -> list[int]:
+    """The first and last instants that the case itself names."""
+    dates = []
+    for node in time.complete_nodes().values():
+        fans = [node.scenarios or {}, *(node.groups or {}).values()]
+        for window in [node.data, *(scenario for fan in fans for scenario in fan.values())]:
+            if window.start is not None:
+                dates += [window.start, window.start + (getattr(window, "duration", None) or 1) - 1]
+            if window.end is not None:
+                dates.append(window.end - 1)
+    return dates
+
+
+def _check_size(document: Document, spec: Spec, steps: int) -> None:
+    parts = len(spec.buses) + sum(len(getattr(spec, kind)) for kind in COMPONENT_KINDS)
+    if steps > MAX_STEPS or steps * parts > MAX_COMPONENT_STEPS:
+        message = (
+            f"The model would have {steps:,} steps for {parts} buses and components. The limits are {MAX_STEPS:,} "
+            f"steps, and {MAX_COMPONENT_STEPS:,} for the product of the two. Lengthen 'step' or select scenarios."
+        )
+        raise InputError(document.problem(("time", "step"), message))
+
+
+@contextmanager
+def _collected(problems: list[Problem]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        problems += error.problems
+
+
+def _raise_any(problems: list[Problem]) -> None:
+    if problems:
+        raise InputError(*_in_file_order(problems))
+
+
+def _in_file_order(problems: list[Problem]) -> list[Problem]:
+    files = list(dict.fromkeys(problem.file for problem in problems))
+    return sorted(problems, key=lambda problem: (files.index(problem.file), problem.line or 0))

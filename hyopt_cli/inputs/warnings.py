@@ -1,0 +1,75 @@
+"""Things in a valid case that are probably not what its author meant."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hyopt_cli.case.components import Investment
+from hyopt_cli.case.scalars import is_number
+from hyopt_cli.case.spec import Spec
+from hyopt_cli.errors import Problem
+from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.network import gaining_loop
+
+
+def find_warnings(case: Case) -> Iterator[Problem]:
+    for keys, message in (*_storages(case), *_free_capacity(case), *_network(case.spec), *_series(case)):
+        yield case.document.problem(keys, message)
+
+
+Findings = Iterator[tuple[tuple[str, ...], str]]
+
+
+def _storages(case: Case) -> Findings:
+    for name, storage in case.spec.storages.items():
+        if not storage.cyclic and storage.initial_fill is None:
+            yield (
+                ("storages", name, "cyclic"),
+                "This storage is not cyclic and has no 'initial_fill', so it can start full for free. "
+                "Set 'initial_fill', or make it cyclic.",
+            )
+
+
+def _free_capacity(case: Case) -> Findings:
+    for sized in case.spec.capacities().values():
+        capacity = sized.capacity
+        if not isinstance(capacity, Investment) or capacity.capex or capacity.fixed_cost:
+            continue
+        if np.isinf(case.per_node(capacity.max)).any():
+            yield sized.keys, "It costs nothing and has no 'max', so its size in the result is arbitrary."
+
+
+def _network(spec: Spec) -> Findings:
+    if loop := gaining_loop(spec):
+        names, gain = loop
+        yield (
+            ("converters", next(name for name in names if name in spec.converters)),
+            f"Going round {', '.join(names)} returns {gain:.4g} times what was put in, which makes energy "
+            "from nothing. Check the 'outputs': they are per unit of input, in each bus's own unit.",
+        )
+    for name, link in spec.links.items():
+        start, end = spec.buses[link.from_], spec.buses[link.to]
+        if start.unit != end.unit:
+            yield (
+                ("links", name),
+                f"It joins a bus in {start.unit} to one in {end.unit}, one for one. Use a converter.",
+            )
+    for name, market in spec.markets.items():
+        if market.buy_price is None and market.sell_price is None:
+            yield ("markets", name), "Both sides are closed. Give a 'buy_price' or a 'sell_price'."
+
+
+def _series(case: Case) -> Findings:
+    for name in case.spec.series:
+        if is_number(name):
+            yield (
+                ("series", name),
+                f"Where a value is written as {name}, it means this series, not the number.",
+            )
+    for kind in ("generators", "converters"):
+        for name, plant in getattr(case.spec, kind).items():
+            if (highest := case.per_step(plant.availability).max()) > 1 + 1e-9:
+                yield (
+                    (kind, name, "availability"),
+                    f"It reaches {highest:g}, so the flow can exceed the capacity.",
+                )

@@ -1,0 +1,21 @@
+"""Every bus balances in every step: what flows in meets the demand, less shortage, plus spill."""
+
+import numpy as np
+import xarray as xr
+
+from hyopt_cli.model.formulation import Formulation, total
+
+
+def add_balance(f: Formulation) -> None:
+    if flexible := f.members("load", {n: d for n, d in f.spec.loads.items() if d.shortage_cost is not None}):
+        shortage = f.variable("shortage", flexible, upper=flexible.per_step(lambda d: d.demand).clip(min=0))
+        f.inject(shortage, flexible, lambda d: {d.bus: 1})
+        f.pay("shortage", shortage, flexible.per_step(lambda d: d.shortage_cost or 0))
+    if outlets := f.members("outlet", {name: name for name, bus in f.spec.buses.items() if bus.spill}):
+        f.inject(f.variable("spill", outlets), outlets, lambda bus: {bus: -1})
+
+    buses, steps = f.indexes["bus"], f.indexes["step"]
+    demand = np.zeros((len(buses), len(steps)))
+    for load in f.spec.loads.values():
+        demand[buses.get_loc(load.bus)] += f.case.per_step(load.demand)
+    f.require("balance", lambda: total(f.injections) == xr.DataArray(demand, [buses, steps]))

@@ -1,0 +1,18 @@
+"""The price of emissions, and their cap in each node."""
+
+import numpy as np
+
+from hyopt_cli.model.formulation import Formulation, sum_into, total
+
+
+def add_emissions(f: Formulation) -> None:
+    economics = f.spec.economics
+    price = f.over("step", f.case.per_step(economics.carbon_price))
+    for variable, factor in f.emissions:
+        f.pay("carbon", variable, factor * price)
+    cap = f.over("node", f.case.per_node(economics.emission_cap))
+    if f.emissions and (capped := cap < np.inf).any():
+        hours = f.over("step", f.horizon.hours_per_year)
+        by_step = total([(flow * (factor * hours)).sum(str(flow.dims[0])) for flow, factor in f.emissions])
+        yearly = sum_into(by_step, f.node_of("step"), "node")
+        f.require("emission_cap", lambda: yearly <= cap.where(capped, 0), capped)

@@ -1,0 +1,91 @@
+"""The finished model as a matrix, with the meaning of every row and column.
+
+Solvers work on this alone, so a component added to the model needs no code in them.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy import sparse
+
+from hyopt_cli.arrays import Bools, Floats, Ints
+
+NO_STEP = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """The rows or columns of one name: a grid of members (or one) by steps, scenarios, groups or nodes."""
+
+    name: str
+    indexes: tuple[pd.Index, ...]
+    span: slice
+    cells: Ints
+    """For each row or column, its flat position in the grid."""
+
+    @property
+    def dims(self) -> tuple[str, ...]:
+        return tuple(str(index.name) for index in self.indexes)
+
+    @property
+    def member(self) -> Ints:
+        return self.cells // len(self.indexes[-1])
+
+    @property
+    def position(self) -> Ints:
+        """Along the last dimension, which is one of time."""
+        return self.cells % len(self.indexes[-1])
+
+    def arrange(self, vector: Floats, absent: float = 0.0) -> xr.DataArray:
+        """This family's part of a vector over all rows or columns, on its grid."""
+        grid = np.full([len(index) for index in self.indexes], absent, dtype=float)
+        grid.flat[self.cells] = vector[self.span]
+        return xr.DataArray(grid, self.indexes, name=self.name)
+
+
+class Layout(dict[str, Family]):
+    """The families of all rows, or of all columns, in order."""
+
+    @cached_property
+    def step(self) -> Ints:
+        return _joined(f.position if f.dims[-1] == "step" else np.full(len(f.cells), NO_STEP) for f in self.values())
+
+    @cached_property
+    def kind(self) -> Ints:
+        """A number for each pair of a family and a member: what is counted in one unit."""
+        firsts = np.cumsum([0, *(len(f.indexes[0]) if len(f.indexes) > 1 else 1 for f in self.values())])
+        return _joined(first + family.member for first, family in zip(firsts, self.values(), strict=False))
+
+    def locate(self, index: int) -> tuple[Family, str, int]:
+        """The family of a row or column, its member's name, and its position in time."""
+        family = next(family for family in self.values() if index < family.span.stop)
+        member, position = divmod(int(family.cells[index - family.span.start]), len(family.indexes[-1]))
+        return family, str(family.indexes[0][member]) if len(family.indexes) > 1 else "", position
+
+
+def _joined(parts: Iterable[Ints]) -> Ints:
+    return np.concatenate([np.empty(0, np.int64), *parts])
+
+
+@dataclass(frozen=True, eq=False)
+class LinearProgram:
+    """Minimise cost @ x, with row_lower <= matrix @ x <= row_upper and lower <= x <= upper."""
+
+    matrix: sparse.csr_array[np.float64, Any]
+    row_lower: Floats
+    row_upper: Floats
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    integer: Bools
+
+
+@dataclass(frozen=True, eq=False)
+class Program(LinearProgram):
+    rows: Layout
+    columns: Layout

@@ -1,0 +1,122 @@
+"""Storage between scenarios: how levels pass through groups and nodes, and where they close.
+
+Kaut (2024), eq. (4) and sections 3.3.1 and 3.4.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+from linopy import LinearExpression, Variable
+
+from hyopt_cli.case.components import Scope, Storage
+from hyopt_cli.horizon.structure import NONE
+from hyopt_cli.model.formulation import Formulation, Members, present, sum_into, take
+
+
+@dataclass(frozen=True)
+class LevelChain:
+    scenario_start: Variable
+    scenario_change: LinearExpression
+    """Δ"""
+    group_start: Variable
+    group_end: Variable
+    node_end: Variable
+
+
+def level_variable(
+    f: Formulation, name: str, storages: Members[Storage], dim: str, where: xr.DataArray | None = None
+) -> Variable:
+    return f.variable(name, storages, dim, lower=min_level(f, storages, dim), where=where)
+
+
+def min_level(f: Formulation, storages: Members[Storage], dim: str) -> xr.DataArray:
+    by_node = storages.per_node(lambda s: s.min_level).to_numpy()
+    return xr.DataArray(by_node[:, f.node_of(dim)], [storages.index, f.indexes[dim]])
+
+
+def add_level_chain(f: Formulation, storages: Members[Storage], level: Variable, start: Variable) -> LevelChain:
+    groups, scenarios = f.horizon.groups, f.horizon.scenarios
+    group_of = f.over("scenario", scenarios.group)
+    chained = _is_chained(f, storages, "group", groups.is_fan)
+    node_chained = _is_chained(f, storages, "node", groups.is_fan[groups.is_first])
+    chain = LevelChain(
+        scenario_start=start,
+        scenario_change=take(level, step=f.over("scenario", f.horizon.steps.last_of_scenario)) - start,
+        group_start=level_variable(f, "group_start_level", storages, "group", chained),
+        group_end=level_variable(f, "group_end_level", storages, "group", chained),
+        node_end=level_variable(f, "node_end_level", storages, "node", node_chained),
+    )
+    f.require(
+        "scenario_starts_with_group",
+        lambda: start == take(chain.group_start, group=group_of),
+        _is_chained(f, storages, "scenario", groups.is_fan[scenarios.group]),
+    )
+    scaled_change = chain.scenario_change * f.over("scenario", scenarios.multiplier)
+    f.require(
+        "group_change",
+        lambda: sum_into(scaled_change, group_of, "group") + chain.group_start - chain.group_end == 0,
+        chained,
+    )
+    f.require(
+        "group_follows_group",
+        lambda: chain.group_start == take(chain.group_end, group=f.over("group", np.arange(len(groups.names)) - 1)),
+        chained & f.over("group", ~groups.is_first),
+    )
+    node_start = take(chain.group_start, group=f.over("node", np.flatnonzero(groups.is_first)))
+    cycles = f.over("node", groups.cycles[groups.is_first])
+    f.require(
+        "node_change",
+        lambda: chain.node_end - node_start == cycle_change(f, chain, "node") * cycles,
+        node_chained,
+    )
+    _add_scopes(f, storages, chain, node_start)
+    return chain
+
+
+def cycle_change(f: Formulation, chain: LevelChain, dim: str) -> LinearExpression:
+    """ΔG of the node that each position of `dim` belongs to."""
+    groups, node = f.horizon.groups, f.node_of(dim)
+    first, last = (f.over(dim, np.flatnonzero(edge)[node]) for edge in (groups.is_first, groups.is_last))
+    return take(chain.group_end, group=last) - take(chain.group_start, group=first)
+
+
+def _is_chained(f: Formulation, storages: Members[Storage], dim: str, is_fan: np.ndarray) -> xr.DataArray:
+    return ~(storages.each(lambda s: s.scope == "oper-scenario") & f.over(dim, is_fan))
+
+
+def _add_scopes(f: Formulation, storages: Members[Storage], chain: LevelChain, node_start: LinearExpression) -> None:
+    nodes = f.horizon.nodes
+    is_root = f.over("node", nodes.parent == NONE)
+    root_start = take(chain.group_start, group=f.over("node", np.zeros(len(nodes.names), int)))
+
+    def cyclic(scope: Scope) -> xr.DataArray:
+        return storages.each(lambda s: s.cyclic and s.scope == scope)
+
+    f.require("cyclic_scenario", lambda: chain.scenario_change == 0, cyclic("oper-scenario"))
+    f.require("cyclic_group", lambda: chain.group_end == present(chain.group_start), cyclic("scen-group"))
+    f.require("cyclic_node", lambda: chain.node_end == node_start, cyclic("strat-node"))
+    f.require(
+        "cyclic_overall",
+        lambda: chain.node_end == root_start,
+        cyclic("overall") & f.over("node", nodes.is_leaf),
+    )
+    f.require(
+        "node_follows_parent",
+        lambda: node_start == take(chain.node_end, node=f.over("node", nodes.parent)),
+        storages.each(lambda s: s.scope == "overall") & ~is_root,
+    )
+
+    def filled(scope: Scope) -> xr.DataArray:
+        return storages.each(lambda s: s.initial_fill is not None and s.scope == scope)
+
+    def initial(dim: str) -> LinearExpression:
+        return storages.capacity(dim) * storages.each(lambda s: s.initial_fill or 0)
+
+    f.require("initial_fill_scenario", lambda: chain.scenario_start == initial("scenario"), filled("oper-scenario"))
+    f.require("initial_fill_group", lambda: chain.group_start == initial("group"), filled("scen-group"))
+    f.require(
+        "initial_fill_node",
+        lambda: node_start == initial("node"),
+        filled("strat-node") | (filled("overall") & is_root),
+    )

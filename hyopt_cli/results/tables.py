@@ -1,0 +1,63 @@
+"""A result as CSV tables."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from hyopt_cli.files import replacing
+
+_TIME_DIMS = ("step", "scenario", "group", "node")
+_STEP_COLUMNS = ("step_node", "step_group", "step_scenario", "time", "duration")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def write_tables(result: xr.Dataset, folder: Path) -> int:
+    """Returns how many were written."""
+    tables = dict(_tables(result))
+    for name, table in tables.items():
+        write_csv(table, folder / f"{name}.csv")
+    return len(tables)
+
+
+def _tables(result: xr.Dataset) -> Iterator[tuple[str, pd.DataFrame]]:
+    """A table for each variable, with a row for each time and a column for each member; and the time tables."""
+    attributes = {key: value for key, value in result.attrs.items() if key != "case"}
+    yield "summary", pd.DataFrame({"key": list(attributes), "value": list(attributes.values())})
+    for dim in (*_TIME_DIMS, "component", "bus"):
+        yield (
+            f"{dim}_list",
+            pd.DataFrame({name: c.to_numpy() for name, c in result.coords.items() if c.dims == (dim,)}),
+        )
+    for name, variable in result.data_vars.items():
+        if variable.size:
+            rows = variable.dims[-1]
+            labels = (rows, *(_STEP_COLUMNS if rows == "step" else ()))
+            members = variable[variable.dims[0]].to_numpy() if variable.ndim == 2 else [name]
+            values = pd.DataFrame(variable.to_numpy().T, columns=members)
+            yield (
+                str(name),
+                pd.concat([pd.DataFrame({key: result[key].to_numpy() for key in labels}), values], axis=1),
+            )
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    safe = table.rename(columns=as_spreadsheet_text)
+    for position, dtype in enumerate(safe.dtypes):
+        if dtype.kind not in "fiubM":
+            safe.isetitem(position, safe.iloc[:, position].map(as_spreadsheet_text).to_numpy())
+    with replacing(path) as draft:
+        # Without the byte-order mark, Excel garbles names that are not ASCII.
+        safe.to_csv(draft, index=False, encoding="utf-8" if _is_ascii(safe) else "utf-8-sig")
+
+
+def as_spreadsheet_text(cell: Any) -> Any:
+    """A leading apostrophe keeps a name such as =1+1 from running as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS) else cell
+
+
+def _is_ascii(table: pd.DataFrame) -> bool:
+    cells = table.select_dtypes(exclude=["number", "datetime", "bool"]).to_numpy().ravel()
+    return all(str(cell).isascii() for cell in {*table.columns, *cells})

@@ -1,0 +1,1 @@
+"""Choosing the operational scenarios that stand for a long history."""

@@ -1,0 +1,62 @@
+"""From a case to a result."""
+
+from collections.abc import Mapping
+
+import xarray as xr
+
+from hyopt_cli.errors import LimitError
+from hyopt_cli.inputs.case import Case
+from hyopt_cli.model.build import Model, build_model
+from hyopt_cli.results.dataset import build_dataset
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.diagnosis import diagnose
+from hyopt_cli.solver.highs import check_options
+from hyopt_cli.solver.methods import solve_program
+from hyopt_cli.solver.settings import Method, OptionValue, Settings
+from hyopt_cli.solver.solution import NoOptimumError, Solution, StoppedError
+
+
+def solve(
+    case: Case,
+    *,
+    method: Method = "auto",
+    gap: float | None = None,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    solver_options: Mapping[str, OptionValue] | None = None,
+) -> xr.Dataset:
+    """Find the cheapest design and its dispatch. The arguments are the options of `hyopt solve`.
+
+    The result's `status` attribute is "optimal" when the gap was reached. At a limit it holds the best
+    design so far; if there is none, `LimitError` is raised. A case without an optimum raises
+    `InfeasibleError` or `UnboundedError`, which say why.
+    """
+    settings, control = Settings(method, gap, time_limit, jobs, solver_options or {}), Control(time_limit)
+    result = solve_case(case, settings, control)
+    if control.interrupted:
+        raise KeyboardInterrupt
+    return result
+
+
+def solve_case(case: Case, settings: Settings, control: Control) -> xr.Dataset:
+    control.report("Building the model")
+    model = build_model(case)
+    return build_dataset(model, solve_model(model, settings, control), control.elapsed)
+
+
+def solve_model(model: Model, settings: Settings, control: Control) -> Solution:
+    check_options(settings.solver_options)
+    control.report("Solving")
+    try:
+        with control.catching_interrupts():
+            return solve_program(model.program, settings, control)
+    except NoOptimumError:
+        raise diagnose(model, settings, control) from None
+    except StoppedError as stop:
+        if stop.reason == "interrupted":
+            raise KeyboardInterrupt from None
+        limit = "the time limit" if stop.reason == "time-limit" else "a limit in the solver options"
+        raise LimitError(
+            f"Stopped at {limit} before any feasible design was found, so there is no result. "
+            "Raise the limit, or lengthen the step."
+        ) from None

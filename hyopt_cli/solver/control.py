@@ -1,0 +1,72 @@
+"""The clock, Ctrl-C and progress reports of one run."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from hyopt_cli.solver.solution import Status
+
+
+@dataclass(frozen=True)
+class Progress:
+    activity: str
+    lower_bound: float = -math.inf
+    objective: float = math.inf
+
+
+class Control:
+    def __init__(self, time_limit: float | None = None, listener: Callable[[Progress], None] | None = None) -> None:
+        self._began = time.monotonic()
+        self._time_limit = math.inf if time_limit is None else time_limit
+        self._listener = listener
+        self._cost_factor = 1.0
+        self.interrupted = False
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._began
+
+    @property
+    def remaining(self) -> float:
+        return max(self._time_limit - self.elapsed, 0)
+
+    @property
+    def stop_reason(self) -> Status | None:
+        if self.interrupted:
+            return "interrupted"
+        return None if self.remaining else "time-limit"
+
+    def report(self, activity: str, lower_bound: float = -math.inf, objective: float = math.inf) -> None:
+        if self._listener:
+            self._listener(Progress(activity, lower_bound / self._cost_factor, objective / self._cost_factor))
+
+    @contextmanager
+    def costs_scaled(self, factor: float) -> Iterator[None]:
+        """Within this, reported bounds are those of a scaled program."""
+        self._cost_factor *= factor
+        try:
+            yield
+        finally:
+            self._cost_factor /= factor
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """The first Ctrl-C asks solvers to stop with what they have. The second stops at once."""
+        previous = signal.getsignal(signal.SIGINT)
+        if threading.current_thread() is not threading.main_thread() or not callable(previous):
+            yield
+            return
+
+        def note_interrupt(*_: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, previous)
+
+        signal.signal(signal.SIGINT, note_interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous)

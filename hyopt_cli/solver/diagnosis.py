@@ -1,0 +1,140 @@
+"""Why a case is infeasible or unbounded, in the case's own words."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from hyopt_cli.arrays import Bools
+from hyopt_cli.errors import HyoptError, InfeasibleError, UnboundedError
+from hyopt_cli.model.build import Model
+from hyopt_cli.model.program import Layout, Program
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.methods import solve_program
+from hyopt_cli.solver.relaxation import LACK, SURPLUS, endless_directions, with_slack, without_integers
+from hyopt_cli.solver.scaling import find_scaling
+from hyopt_cli.solver.settings import Settings
+from hyopt_cli.solver.solution import NoOptimumError, Solution, StoppedError
+from hyopt_cli.solver.wording import column_limit, endless_activity, is_rule, row_rule
+
+_NOISE = 1e-6  # in scaled units
+_MOST_LISTED = 8
+# A lack is blamed on the bus that has the demand, unless no lack there can mend it.
+_LACK_WITHOUT_DEMAND = 100.0
+_SURPLUS = 0.25
+
+
+def diagnose(model: Model, settings: Settings, control: Control) -> HyoptError:
+    with suppress(StoppedError, NoOptimumError):
+        if error := _Diagnosis(model, replace(settings, gap=None), control).explain():
+            return error
+    return InfeasibleError(
+        "The case is infeasible or unbounded, and no single cause was found in the time given. "
+        "Give loads a 'shortage_cost' and markets limits to see where."
+    )
+
+
+class _Diagnosis:
+    def __init__(self, model: Model, settings: Settings, control: Control) -> None:
+        self.case, self.program, self.settings, self.control = model.case, model.program, settings, control
+        self.scaling = find_scaling(model.program)
+
+    def explain(self) -> HyoptError | None:
+        self.control.report("Looking for the cause")
+        linear = without_integers(self.program)
+        for program in (linear, self.program) if self.program.integer.any() else (linear,):
+            try:
+                lines = self._imbalances(program)
+            except NoOptimumError:
+                lines = self._conflicts(program)
+            if lines:
+                return InfeasibleError("\n  ".join(["The case is infeasible.", *lines]))
+        if lines := self._endless_gains():
+            cure = "Set a 'max_buy', 'max_sell' or 'max' on one of these, or check the prices."
+            return UnboundedError("\n  ".join(["The case is unbounded: it earns without limit.", *lines, cure]))
+        return None
+
+    def _imbalances(self, program: Program) -> list[str]:
+        balance, hours = program.rows["balance"], self.case.horizon.steps.hours
+        cost = self.scaling.row.copy()
+        cost[balance.span] *= hours[balance.position]
+        lack_cost = cost * np.where(program.row_lower > 0, 1, _LACK_WITHOUT_DEMAND)
+        relaxed = with_slack(program, ["balance"], lack_cost, cost * _SURPLUS)
+        solution = solve_program(relaxed, self.settings, self.control)
+        lines = [
+            *self._by_bus(relaxed, solution, LACK, "lacks"),
+            *self._by_bus(relaxed, solution, SURPLUS, "cannot get rid of"),
+        ]
+        if not lines:
+            return []
+        if limits := self._binding(relaxed, solution):
+            lines += ["These limits bind:", *(f"- {limit}" for limit in limits)]
+        return [
+            *lines,
+            "Ease a limit, add supply or storage, or allow it: 'shortage_cost' on a load, 'spill' on a bus.",
+        ]
+
+    def _by_bus(self, relaxed: Program, solution: Solution, prefix: str, verb: str) -> Iterator[str]:
+        horizon = self.case.horizon
+        rates = relaxed.columns[prefix + "balance"].arrange(solution.values)
+        noise = _NOISE / self.program.rows["balance"].arrange(self.scaling.row, absent=1).to_numpy()
+        for bus, rate, missed in zip(rates.indexes["bus"], rates.to_numpy(), rates.to_numpy() > noise, strict=True):
+            if missed.any():
+                unit, hours = self.case.spec.buses[bus].unit, horizon.steps.hours
+                yield (
+                    f"Bus '{bus}' {verb} {rate @ hours:,.6g} {unit} over {hours[missed].sum():,.6g} h, first at "
+                    f"{horizon.describe_step(int(missed.argmax()))}, and at most {rate.max():,.6g} {unit}/h."
+                )
+
+    def _binding(self, relaxed: Program, solution: Solution) -> list[str]:
+        """The limits whose easing would shrink the imbalance: those with a price in the relaxed program."""
+        reduced = (relaxed.cost - solution.duals @ relaxed.matrix)[: len(self.program.cost)] * self.scaling.column
+        at_limit = ((reduced < -_NOISE) & np.isfinite(self.program.upper)) | (
+            (reduced > _NOISE) & (self.program.lower > 0)
+        )
+        columns = (
+            column_limit(self.case, self.program, j, reduced[j] < 0)
+            for j in _one_of_each_kind(self.program.columns, at_limit)
+        )
+        return _listed([*columns, *self._rules(np.abs(solution.duals) / self.scaling.row > _NOISE)])
+
+    def _conflicts(self, program: Program) -> list[str]:
+        """With any amount free at every bus, what remains are rules that contradict each other."""
+        rules = [name for name in program.rows if is_rule(name)]
+        cost = self.scaling.row.copy()
+        cost[program.rows["balance"].span] = 0
+        relaxed = with_slack(program, ["balance", *rules], cost, cost)
+        solution = solve_program(relaxed, self.settings, self.control)
+        broken = np.zeros(len(cost), bool)
+        for name in rules:
+            span = program.rows[name].span
+            slack = sum(solution.values[relaxed.columns[prefix + name].span] for prefix in (LACK, SURPLUS))
+            broken[span] = slack * cost[span] > _NOISE
+        limits = _listed([*self._rules(broken), *self._binding(relaxed, solution)])
+        return [
+            "Whatever is supplied, these cannot all hold:",
+            *(f"- {limit}" for limit in limits),
+            "Ease one of them.",
+        ]
+
+    def _rules(self, chosen: Bools) -> Iterator[str | None]:
+        return (row_rule(self.case, self.program, row) for row in _one_of_each_kind(self.program.rows, chosen))
+
+    def _endless_gains(self) -> list[str]:
+        directions = endless_directions(self.program, self.scaling.column)
+        solution = solve_program(directions, self.settings, self.control)
+        if solution.objective * self.scaling.cost > -_NOISE:
+            return []
+        moves = (solution.values / self.scaling.column > _NOISE) & (self.program.cost != 0)
+        columns = sorted(_one_of_each_kind(self.program.columns, moves), key=lambda j: self.program.cost[j])
+        return [f"- {line}" for line in _listed([endless_activity(self.case, self.program, j) for j in columns])]
+
+
+def _one_of_each_kind(layout: Layout, chosen: Bools) -> list[int]:
+    indices = np.flatnonzero(chosen)
+    return list(map(int, indices[np.unique(layout.kind[indices], return_index=True)[1]]))
+
+
+def _listed(lines: list[str | None]) -> list[str]:
+    return list(dict.fromkeys(filter(None, lines)))[:_MOST_LISTED]

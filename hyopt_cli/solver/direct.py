@@ -1,0 +1,101 @@
+"""The whole program in one call to HiGHS."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import highspy
+import numpy as np
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.errors import HyoptError
+from hyopt_cli.model.program import LinearProgram
+from hyopt_cli.solver import highs as adapter
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.highs import NO_OPTIMUM, ModelStatus
+from hyopt_cli.solver.settings import Settings
+from hyopt_cli.solver.solution import NoOptimumError, Solution, Status, StoppedError
+
+_STOPS: dict[highspy.HighsModelStatus, Status] = {
+    ModelStatus.kOptimal: "optimal",
+    ModelStatus.kTimeLimit: "time-limit",
+    ModelStatus.kInterrupt: "interrupted",
+    ModelStatus.kIterationLimit: "solver-limit",
+    ModelStatus.kSolutionLimit: "solver-limit",
+    ModelStatus.kMemoryLimit: "solver-limit",
+    ModelStatus.kObjectiveBound: "solver-limit",
+    ModelStatus.kObjectiveTarget: "solver-limit",
+}
+_PRICING_GRACE = 5.0  # seconds past the limit for the linear program that prices an integer design
+
+
+def solve_direct(program: LinearProgram, settings: Settings, control: Control) -> Solution:
+    has_integers = bool(program.integer.any())
+    gap = settings.gap_for(has_integers=has_integers)
+    highs = adapter.load(program, {"mip_rel_gap": gap, **settings.solver_options})
+    _watch(highs, control)
+    status = _run(highs, control)
+    values = np.clip(adapter.values_of(highs), program.lower, program.upper)
+    if has_integers:
+        lower_bound = highs.getInfo().mip_dual_bound
+        values, duals = _price(program, values, settings, control)
+    else:
+        duals = adapter.duals_of(highs)
+        lower_bound = adapter.dual_bound(program, duals)
+    objective = float(program.cost @ values)
+    return Solution(status, "direct", values, duals, objective, min(lower_bound, objective))
+
+
+def _run(highs: highspy.Highs, control: Control) -> Status:
+    outcome = adapter.run(highs, control.remaining)
+    if outcome not in _STOPS and outcome not in NO_OPTIMUM:
+        # Undoing presolve can lose accuracy; the plain problem usually goes through.
+        highs.clearSolver()
+        highs.setOptionValue("presolve", "off")
+        outcome = adapter.run(highs, control.remaining)
+    if outcome in NO_OPTIMUM:
+        raise NoOptimumError
+    if outcome not in _STOPS:
+        raise HyoptError(
+            f"HiGHS failed ({highs.modelStatusToString(outcome)}). Look for extreme costs or capacities "
+            "in the case, or try --solver-option solver=ipm."
+        )
+    if not adapter.is_feasible(highs):
+        raise StoppedError("solver-limit" if outcome == ModelStatus.kOptimal else _STOPS[outcome])
+    return _STOPS[outcome]
+
+
+def _price(program: LinearProgram, values: Floats, settings: Settings, control: Control) -> tuple[Floats, Floats]:
+    """Prices exist only with the integers fixed."""
+    whole = values.round()
+    fixed = replace(
+        program,
+        lower=np.where(program.integer, whole, program.lower),
+        upper=np.where(program.integer, whole, program.upper),
+        integer=np.zeros_like(program.integer),
+    )
+    highs = adapter.load(fixed, settings.solver_options)
+    if adapter.run(highs, _PRICING_GRACE + (0 if control.interrupted else control.remaining)) == ModelStatus.kOptimal:
+        return np.clip(adapter.values_of(highs), fixed.lower, fixed.upper), adapter.duals_of(highs)
+    return np.where(program.integer, whole, values), np.full(len(program.row_lower), math.nan)
+
+
+def _watch(highs: highspy.Highs, control: Control) -> None:
+    """These callbacks also let Python run its signal handlers while HiGHS has the thread."""
+
+    def on_simplex(event: Any) -> None:
+        control.report(f"Simplex iteration {event.data_out.simplex_iteration_count:,}")
+        event.interrupt(control.interrupted)
+
+    def on_interior_point(event: Any) -> None:
+        control.report(f"Interior-point iteration {max(event.data_out.ipm_iteration_count, 0)}")
+        event.interrupt(control.interrupted)
+
+    def on_branching(event: Any) -> None:
+        state = event.data_out
+        control.report(f"Branching, node {state.mip_node_count:,}", state.mip_dual_bound, state.mip_primal_bound)
+        event.interrupt(control.interrupted)
+
+    highs.cbSimplexInterrupt.subscribe(on_simplex)
+    highs.cbIpmInterrupt.subscribe(on_interior_point)
+    highs.cbMipInterrupt.subscribe(on_branching)

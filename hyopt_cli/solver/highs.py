@@ -1,0 +1,108 @@
+"""The adapter to HiGHS: options, passing a matrix in bulk, and reading a solution back."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import highspy
+import numpy as np
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.errors import InputError, Problem, did_you_mean
+from hyopt_cli.model.program import LinearProgram
+from hyopt_cli.solver.settings import OptionValue
+
+ModelStatus = highspy.HighsModelStatus
+NO_OPTIMUM = {ModelStatus.kInfeasible, ModelStatus.kUnbounded, ModelStatus.kUnboundedOrInfeasible}
+
+_OWN_FLAGS = {"time_limit": "--time-limit", "mip_rel_gap": "--gap"}
+_UNSAFE = {"solve_relaxation": "It would return a design that is not feasible. Remove it."}
+_DUAL_TOLERANCE = 1e-6
+
+
+def check_options(options: Mapping[str, OptionValue]) -> None:
+    """HiGHS ignores a bad option in silence, unless its answer is read."""
+    highs = _quiet_highs()
+    problems = []
+    for name, value in options.items():
+        if name in _OWN_FLAGS or name in _UNSAFE:
+            message = _UNSAFE.get(name) or f"Use {_OWN_FLAGS[name]} instead."
+        elif highs.getOptionType(name)[0] != highspy.HighsStatus.kOk:
+            known = [option for option in dir(highspy.HighsOptions) if not option.startswith("_")]
+            message = f"HiGHS has no such option. {did_you_mean(name, known)}"
+        elif not _set_option(highs, name, value):
+            message = f"HiGHS does not accept '{value}' here. Its default is '{highs.getOptionValue(name)[1]}'."
+        else:
+            continue
+        problems.append(Problem(message, "--solver-option", key=name))
+    if problems:
+        raise InputError(*problems)
+
+
+def load(program: LinearProgram, options: Mapping[str, OptionValue]) -> highspy.Highs:
+    highs = _quiet_highs()
+    if "log_file" in options:
+        highs.setOptionValue("output_flag", True)
+    for name, value in options.items():
+        _set_option(highs, name, value)
+    highs.setOptionValue("log_to_console", False)  # standard output belongs to the result
+    matrix = program.matrix
+    arguments: tuple[Any, ...] = (
+        *(matrix.shape[1], matrix.shape[0], matrix.nnz),
+        *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0),
+        *(program.cost, program.lower, program.upper, program.row_lower, program.row_upper),
+        *(matrix.indptr, matrix.indices, matrix.data, program.integer.astype(np.int32)),
+    )
+    if highs.passModel(*arguments) == highspy.HighsStatus.kError:
+        raise InputError("The numbers in this case span too wide a range for the solver. Check their units.")
+    return highs
+
+
+def run(highs: highspy.Highs, seconds: float) -> highspy.HighsModelStatus:
+    highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # it counts over all runs
+    highs.run()
+    return highs.getModelStatus()
+
+
+def is_feasible(highs: highspy.Highs) -> bool:
+    return bool(highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible)
+
+
+def values_of(highs: highspy.Highs) -> Floats:
+    return np.array(highs.getSolution().col_value)
+
+
+def duals_of(highs: highspy.Highs) -> Floats:
+    solution = highs.getSolution()
+    return np.array(solution.row_dual) if solution.dual_valid else np.full(highs.getNumRow(), np.nan)
+
+
+def dual_bound(program: LinearProgram, duals: Floats) -> float:
+    """The lower bound that these row duals prove, by weak duality; -inf if they prove none."""
+    bound = 0.0
+    reduced_costs = program.cost - duals @ program.matrix
+    noise = _DUAL_TOLERANCE * (1 + np.abs(duals) @ abs(program.matrix) * 1e-3)
+    for price, lower, upper, ignored in (
+        (duals, program.row_lower, program.row_upper, _DUAL_TOLERANCE),
+        (reduced_costs, program.lower, program.upper, noise),
+    ):
+        limit = np.where(price > 0, lower, upper)
+        counts = ~(np.abs(price) <= ignored) | (np.abs(limit) < 1 / _DUAL_TOLERANCE)
+        bound += float(price[counts] @ limit[counts])
+    return bound if np.isfinite(bound) else -np.inf
+
+
+def _quiet_highs() -> highspy.Highs:
+    highs = highspy.Highs()
+    highs.setOptionValue("log_to_console", False)
+    highs.setOptionValue("output_flag", False)
+    return highs
+
+
+def _set_option(highs: highspy.Highs, name: str, value: OptionValue) -> bool:
+    text = str(value).lower() if isinstance(value, bool) else str(value)
+    if highs.getOptionType(name)[1] in (highspy.HighsOptionType.kDouble, highspy.HighsOptionType.kInt):
+        try:
+            float(text)  # HiGHS would read any word as 0
+        except ValueError:
+            return False
+    return bool(highs.setOptionValue(name, text) == highspy.HighsStatus.kOk)

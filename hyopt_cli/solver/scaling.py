@@ -1,0 +1,102 @@
+"""Scaling, so that HiGHS's absolute tolerances mean the same whether a case counts in kg or TWh.
+
+A change of unit multiplies whole kinds of rows and columns (one component's flows, one bus's balances).
+So each kind gets one factor: the least-squares choice that brings the coefficients to 1, shifted so
+that a typical demand is near `_TYPICAL_AMOUNT`. Factors are powers of two, which lose no digits.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import spsolve
+
+from hyopt_cli.arrays import Floats, Ints
+from hyopt_cli.model.program import Program
+from hyopt_cli.solver.solution import Solution
+
+_TYPICAL_AMOUNT = 16.0
+_WIDEST_COST_RANGE = 2.0**36
+
+
+@dataclass(frozen=True, eq=False)
+class Scaling:
+    row: Floats
+    """Multiplies each row."""
+    column: Floats
+    """The amount that 1 stands for in each scaled column."""
+    cost: float
+    """Multiplies the objective."""
+
+    def apply(self, program: Program) -> Program:
+        matrix = program.matrix.copy()
+        matrix.data *= np.repeat(self.row, np.diff(matrix.indptr)) * self.column[matrix.indices]
+        return replace(
+            program,
+            matrix=matrix,
+            row_lower=program.row_lower * self.row,
+            row_upper=program.row_upper * self.row,
+            cost=program.cost * self.column * self.cost,
+            lower=program.lower / self.column,
+            upper=program.upper / self.column,
+        )
+
+    def undo(self, solution: Solution) -> Solution:
+        return replace(
+            solution,
+            values=solution.values * self.column,
+            duals=solution.duals * self.row / self.cost,
+            objective=solution.objective / self.cost,
+            lower_bound=solution.lower_bound / self.cost,
+        )
+
+
+def find_scaling(program: Program) -> Scaling:
+    row_kind = program.rows.kind
+    column_kind = program.columns.kind + row_kind.max(initial=-1) + 1
+    size, island = _relative_sizes(program, row_kind, column_kind)
+    size += _anchors(program, row_kind, column_kind, size, island)[island]
+    factor = np.exp2(size.round())
+    column = np.where(program.integer, 1.0, factor[column_kind])
+    return Scaling(1 / factor[row_kind], column, _cost_factor(np.abs(program.cost * column), column_kind))
+
+
+def _relative_sizes(program: Program, row_kind: Ints, column_kind: Ints) -> tuple[Floats, Ints]:
+    """log2 of each kind's unit up to a constant, and the connected set of kinds that shares the constant."""
+    count, matrix = column_kind.max() + 1, program.matrix
+    pair = np.repeat(row_kind, np.diff(matrix.indptr)) * count + column_kind[matrix.indices]
+    pairs = pd.Series(np.abs(matrix.data)).groupby(pair).agg(["max", "size"])
+    row, column = np.divmod(pairs.index.to_numpy(), count)
+    identity = sparse.eye_array(count, format="csr")
+    difference = identity[row] - identity[column]
+    weighted = difference.T @ sparse.diags_array(np.log2(1 + pairs["size"].to_numpy()))
+    laplacian = weighted @ difference
+    # The small ridge picks one of the solutions that differ by a constant.
+    size = spsolve(sparse.csc_array(laplacian + 1e-9 * identity), weighted @ np.log2(pairs["max"].to_numpy()))
+    return np.atleast_1d(size).astype(float), connected_components(laplacian, directed=False)[1].astype(np.int64)
+
+
+def _anchors(program: Program, row_kind: Ints, column_kind: Ints, size: Floats, island: Ints) -> Floats:
+    """The constant of each island: from its demands, or failing those from its bounds."""
+    demands = np.where(program.row_lower == program.row_upper, program.row_lower, 0)
+    bounds = np.where(program.integer, 0, np.where(program.lower > 0, program.lower, program.upper))
+    anchors = np.zeros(island.max() + 1)
+    for amounts, kind in ((bounds, column_kind), (demands, row_kind)):
+        given = np.isfinite(amounts) & (amounts != 0)
+        kinds = pd.Series(np.abs(amounts[given])).groupby(kind[given]).agg(["mean", "size"])
+        excess = np.log2(kinds["mean"].to_numpy() / _TYPICAL_AMOUNT) - size[kinds.index]
+        weight = np.bincount(island[kinds.index], kinds["size"], len(anchors))
+        total = np.bincount(island[kinds.index], kinds["size"] * excess, len(anchors))
+        np.divide(total, weight, out=anchors, where=weight > 0)
+    return anchors
+
+
+def _cost_factor(costs: Floats, kind: Ints) -> float:
+    """Centres the range of the kinds' costs on 1."""
+    by_kind = pd.Series(costs[costs > 0]).groupby(kind[costs > 0]).max()
+    if by_kind.empty:
+        return 1.0
+    lowest = max(by_kind.min(), by_kind.max() / _WIDEST_COST_RANGE)
+    return float(np.exp2(-np.log2(lowest * by_kind.max()) // 2))

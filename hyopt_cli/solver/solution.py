@@ -1,0 +1,44 @@
+"""What a solve returns."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from hyopt_cli.arrays import Floats
+
+Status = Literal["optimal", "time-limit", "solver-limit", "interrupted"]
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A feasible point with its true cost, and a proven lower bound (-inf if there is none)."""
+
+    status: Status
+    method: str
+    values: Floats
+    duals: Floats
+    """Of the rows; NaN if the solve stopped before it had any."""
+    objective: float
+    lower_bound: float
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.lower_bound, self.objective)
+
+
+class NoOptimumError(Exception):
+    """The program is infeasible or unbounded. The diagnosis finds out which, and why."""
+
+
+class StoppedError(Exception):
+    """The solve stopped before it had a feasible point."""
+
+    def __init__(self, reason: Status) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
+def relative_gap(lower_bound: float, objective: float) -> float:
+    if objective <= lower_bound:
+        return 0.0
+    return (objective - lower_bound) / abs(objective) if 0 < abs(objective) < math.inf else math.inf

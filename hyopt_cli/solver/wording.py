@@ -1,0 +1,61 @@
+"""Rows and columns of the model, said in the keys of the case."""
+
+from hyopt_cli.case.components import Investment
+from hyopt_cli.inputs.case import Case
+from hyopt_cli.model.program import Family, Program
+
+# A part of a row family's name, and the rule that it stands for.
+_RULES = {
+    "cyclic_": "storage '{member}' must end where it began ('cyclic')",
+    "initial_fill": "the 'initial_fill' of storage '{member}'",
+    "_min_fill": "the 'min_fill' of storage '{member}'",
+    "_max_fill": "storage '{member}' holds at most its capacity times 'max_fill'",
+    "_min_level": "storage '{member}' must not run below its lowest level",
+    "_ramp_": "the 'ramp' of '{member}'",
+    "emission_cap": "the 'emission_cap'",
+    "whole_units": "'{member}' is built in whole multiples of 'unit_size'",
+}
+_SHIFTS = {
+    "_last_repeat": ", also when the scenario repeats",
+    "_last_cycle": ", also in the node's last cycle",
+}
+_MARKET_LIMITS = {"bought": "max_buy", "sold": "max_sell"}
+_ACTIVITIES = {"bought": "market '{member}' is bought from", "sold": "market '{member}' is sold to"}
+
+
+def is_rule(family: str) -> bool:
+    return any(part in family for part in _RULES)
+
+
+def row_rule(case: Case, program: Program, row: int) -> str | None:
+    family, member, position = program.rows.locate(row)
+    if family.name == "generation_limit" and not case.per_step(case.spec.generators[member].availability)[position]:
+        return f"'{member}' has no availability{_place(case, family, position)}"
+    rule = next((rule for part, rule in _RULES.items() if part in family.name), None)
+    shift = next((shift for part, shift in _SHIFTS.items() if part in family.name), "")
+    return rule and rule.format(member=member) + shift + _place(case, family, position)
+
+
+def column_limit(case: Case, program: Program, column: int, at_upper: bool) -> str | None:
+    family, member, position = program.columns.locate(column)
+    limit, place = (program.upper if at_upper else program.lower)[column], _place(case, family, position)
+    if family.name == "capacity":
+        is_fixed = not isinstance(case.spec.capacities()[member].capacity, Investment)
+        key = "fixed capacity" if is_fixed else "'max'" if at_upper else "'min' or 'existing'"
+        return f"the {key} of '{member}', {limit:,.6g}{place}"
+    if family.name in _MARKET_LIMITS:
+        return f"the '{_MARKET_LIMITS[family.name]}' of market '{member}', {limit:,.6g}{place}"
+    return f"the 'min_level' of storage '{member}', {limit:,.6g}" if family.dims[0] == "storage" else None
+
+
+def endless_activity(case: Case, program: Program, column: int) -> str:
+    family, member, position = program.columns.locate(column)
+    activity = _ACTIVITIES.get(family.name, "'{member}' runs" if family.dims[-1] == "step" else "'{member}' grows")
+    return f"{activity.format(member=member)} without limit{_place(case, family, position)}"
+
+
+def _place(case: Case, family: Family, position: int) -> str:
+    dim, index = family.dims[-1], family.indexes[-1]
+    if dim == "step":
+        return f" (first at {case.horizon.describe_step(position)})"
+    return f" (in {dim} {index[position]})" if len(index) > 1 else ""

@@ -1,0 +1,1 @@
+"""What people see in the terminal: progress, tables and summaries."""

@@ -1,0 +1,61 @@
+"""Progress on standard error: one live line in a terminal, and a plain line now and then in a log."""
+
+import math
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.live import Live
+from rich.spinner import Spinner
+from rich.text import Text
+
+from hyopt_cli.solver.control import Control, Progress
+from hyopt_cli.solver.solution import relative_gap
+from hyopt_cli.terminal.style import console, figure, percent
+
+_LOG_INTERVAL = 5.0
+
+
+@contextmanager
+def showing_progress(time_limit: float | None, *, quiet: bool) -> Iterator[Control]:
+    if quiet:
+        yield Control(time_limit)
+        return
+    line = _Line()
+    if not sys.stderr.isatty():
+        yield Control(time_limit, line.log)
+        return
+    with Live(line, console=console(stderr=True), transient=True, refresh_per_second=8, redirect_stdout=False):
+        yield Control(time_limit, line.update)
+
+
+class _Line:
+    def __init__(self) -> None:
+        self.began = self.logged = time.monotonic()
+        self.progress = Progress("Starting")
+        self.spinner = Spinner("line")
+
+    def update(self, progress: Progress) -> None:
+        self.progress = progress
+
+    def log(self, progress: Progress) -> None:
+        self.progress = progress
+        if time.monotonic() - self.logged >= _LOG_INTERVAL:
+            self.logged = time.monotonic()
+            print(self, file=sys.stderr, flush=True)
+
+    def __str__(self) -> str:
+        lower, best = self.progress.lower_bound, self.progress.objective
+        parts = [f"{time.monotonic() - self.began:.0f} s", self.progress.activity]
+        if math.isfinite(lower) or math.isfinite(best):
+            parts += [
+                f"bound {figure(lower, 6)}",
+                f"best {figure(best, 6)}",
+                f"gap {percent(relative_gap(lower, best))}",
+            ]
+        return "  ".join(parts)
+
+    def __rich__(self) -> Spinner:
+        self.spinner.update(text=Text(str(self)))
+        return self.spinner

@@ -1,0 +1,46 @@
+"""Consoles, tables and numbers, the same in every command."""
+
+import math
+import sys
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+_PIPED_WIDTH = 240  # a log keeps its lines whole
+
+
+def console(*, stderr: bool = False) -> Console:
+    """Names come from users, so nothing is read as markup or as an emoji code."""
+    is_terminal = (sys.stderr if stderr else sys.stdout).isatty()
+    return Console(
+        stderr=stderr, markup=False, emoji=False, highlight=False, width=None if is_terminal else _PIPED_WIDTH
+    )
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, labels: int = 1) -> None:
+    """The first `labels` columns are text, and the others numbers."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for position, header in enumerate(headers):
+        table.add_column(header, justify="left" if position < labels else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    console().print("", table)
+
+
+def figure(number: float, digits: int = 4) -> str:
+    """At least `digits` significant digits, and no exponent at everyday sizes."""
+    if not math.isfinite(number):
+        return "-"
+    if not 1e-4 <= abs(number) < 1e15:
+        return f"{number + 0.0:.{digits - 1}g}"
+    decimals = max(digits - 1 - math.floor(math.log10(abs(number))), 0)
+    text = f"{number:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def percent(share: float) -> str:
+    if not math.isfinite(share):
+        return "unknown"
+    return f"{figure(100 * share, 2) if abs(share) >= 1e-6 else 0}%"

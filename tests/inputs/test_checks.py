@@ -1,0 +1,66 @@
+import pytest
+
+from hyopt_cli import load_case
+from hyopt_cli.case.reader import read_document
+from tests.support.cases import CASES, plant, site
+
+BASE = site(buses={"h2": {"unit": "kg"}}, generators={"gas": plant()}, time={"nodes": {"a": {}, "b": {"parent": "a"}}})
+
+
+@pytest.mark.parametrize(
+    ("overrides", "key", "words"),
+    [
+        ({"loads.works": {"bus": "h2", "demand": 1}}, "buses.h2", "demand and no supply"),
+        ({"loads.works": {"bus": "h2", "demand": -1}}, "buses.h2", "inflow and no outlet"),
+        ({"generators": None}, "buses", "Nothing supplies"),
+        ({"loads.town.demand": {"by_node": {"b": 1}}}, "loads.town.demand", "Add 'a'"),
+        (
+            {"generators.gas.capacity": {"min": 5, "max": {"by_node": {"b": 4}}}},
+            "generators.gas.capacity.min",
+            "node 'b'",
+        ),
+        (
+            {"generators.gas.capacity": {"existing": 5, "max": 4}},
+            "generators.gas.capacity.existing",
+            "above 'max'",
+        ),
+    ],
+)
+def test_faults_that_need_no_solver(problems, overrides, key, words):
+    (problem,) = problems(BASE, overrides=overrides)
+    assert problem.key == key
+    assert words in problem.message
+
+
+def round_trip(back):
+    return {
+        "converters.split": {"input": "el", "outputs": {"h2": 20}, "capacity": 1},
+        "converters.burn": {"input": "h2", "outputs": {"el": back}, "capacity": 1},
+    }
+
+
+@pytest.mark.parametrize(
+    ("overrides", "words"),
+    [
+        ({"storages.tank": plant(cyclic=False)}, "start full for free"),
+        ({"generators.gas.capacity": {}}, "costs nothing"),
+        ({"links.pipe": {"from": "el", "to": "h2", "capacity": 1}}, "in MWh to one in kg"),
+        ({"markets.spot": {"bus": "el"}}, "Both sides are closed"),
+        (round_trip(0.5), "returns 10 times"),
+    ],
+)
+def test_warnings(load, overrides, words):
+    (warning,) = load(BASE, overrides=overrides).warnings
+    assert words in warning.message
+
+
+def test_a_lossy_loop_and_a_filled_storage_need_no_warning(load):
+    assert not load(BASE, overrides=round_trip(0.05) | {"storages.tank": plant(cyclic=False, initial_fill=0)}).warnings
+
+
+@pytest.mark.parametrize(
+    "path", sorted(set(CASES.glob("*.yaml")) - {CASES / "storage-examples.yaml"}), ids=lambda p: p.stem
+)
+def test_every_variant_of_a_shipped_case_loads_without_a_warning(path):
+    for variant in read_document(path)[0].names_in("variants"):
+        assert load_case(path, variants=[variant]).warnings == ()

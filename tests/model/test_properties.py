@@ -1,0 +1,68 @@
+"""Invariants over random trees, groups and scopes."""
+
+import copy
+from itertools import accumulate
+
+import pytest
+from hypothesis import given, reject, settings
+from hypothesis import strategies as st
+
+from hyopt_cli import InfeasibleError, solve
+from tests.support.cases import capacity, load_dict
+from tests.support.random_cases import operations, systems, values
+from tests.support.replay import Replay
+from tests.support.replay_time import read_nodes, unroll
+
+
+def solve_exactly(case):
+    try:
+        return solve(load_dict(case), gap=1e-8)
+    except InfeasibleError:
+        reject()  # an initial fill or a level carried between nodes can leave no room
+
+
+@settings(max_examples=30)
+@given(systems())
+def test_a_replay_finds_balances_closed_levels_in_bounds_and_the_same_cost(case):
+    Replay(case, solve_exactly(case)).check()
+
+
+@settings(max_examples=20)
+@given(operations(), values(-9, 9))
+def test_a_forced_storage_is_exactly_as_large_as_its_unrolled_levels_need(operation, outflow):
+    case = {
+        "format": 1,
+        "series": {"outflow": outflow},
+        "buses": {"site": {}},
+        "loads": {"net": {"bus": "site", "demand": "outflow"}},
+        "storages": {"tank": {"bus": "site", "capacity": {"fixed_cost": 1}, "cyclic": False}},
+        "time": operation,
+    }
+
+    def levels_from(scenario, start):
+        changes = (-sum(outflow["values"][step.offset : step.offset + step.hours]) for step in scenario.steps)
+        return list(accumulate(changes, initial=start))[1:]
+
+    levels, _, _ = unroll(read_nodes({"main": operation})[0], 0, levels_from)
+    assert capacity(solve(load_dict(case)), "tank") == pytest.approx(max(levels) - min(levels), abs=1e-5)
+
+
+@settings(max_examples=4)
+@given(systems(), st.sampled_from([0.5, 0.1]))
+def test_splitting_a_node_into_identical_children_changes_nothing(case, share):
+    nodes = case["time"]["nodes"]
+    last = list(nodes)[-1]
+    nodes["next"] = {**nodes[last], "parent": last, "probability": 1}
+    split = copy.deepcopy(case)
+    split["time"]["nodes"]["next"]["probability"] = share
+    split["time"]["nodes"]["twin"] = {**nodes["next"], "probability": 1 - share}
+    assert solve_exactly(split).objective == pytest.approx(solve_exactly(case).objective, rel=1e-6, abs=1e-4)
+
+
+@settings(max_examples=4)
+@given(systems())
+def test_the_order_of_components_and_nodes_changes_nothing(case):
+    reordered = {key: dict(reversed(s.items())) if isinstance(s, dict) else s for key, s in case.items()}
+    reordered["time"] = {"nodes": dict(reversed(case["time"]["nodes"].items()))}
+    expected = solve_exactly(case).objective
+    assert solve_exactly(reordered).objective == pytest.approx(expected, rel=1e-6, abs=1e-4)

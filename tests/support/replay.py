@@ -1,0 +1,186 @@
+"""Checks a result against its case, in plain loops that share nothing with the model."""
+
+import math
+from collections import defaultdict
+from itertools import pairwise
+
+import pytest
+
+from tests.support.replay_time import hours, read_nodes, unroll
+
+TOLERANCE = 1e-4
+
+
+class Replay:
+    def __init__(self, case, result):
+        self.case, self.result = case, result
+        self.nodes = read_nodes(case["time"]["nodes"])
+        self.tables = {name: table.to_pandas() for name, table in result.data_vars.items()}
+        self.economics = case["economics"]
+
+    def check(self):
+        for name, storage in self.case["storages"].items():
+            self.check_levels(name, storage)
+        rate = self.economics["discount_rate"]
+        cost = sum(
+            node.probability * node.discounted_years(rate) * (self.capacity_cost(node) + self.operating_cost(node))
+            for node in self.nodes
+        )
+        assert cost == pytest.approx(self.result.attrs["objective"], rel=1e-6, abs=TOLERANCE)
+        assert self.result["cost"].sum() == pytest.approx(cost, rel=1e-6, abs=TOLERANCE)
+
+    def given(self, value, node, step=None, default=0):
+        if isinstance(value, dict):
+            value = next(value["by_node"][n.name] for n in node.lineage if n.name in value["by_node"])
+        if isinstance(value, str):
+            return sum(self.case["series"][value]["values"][step.offset : step.offset + step.hours]) / step.hours
+        return default if value is None else value
+
+    def solved(self, variable, member, step):
+        value = self.tables[variable].at[member, step.index]
+        assert value >= -TOLERANCE
+        return value
+
+    def installed(self, component, node):
+        return self.tables["capacity"].at[component, node.name]
+
+    def capacities(self):
+        for kind in ("generators", "converters", "storages", "links"):
+            for name, component in self.case[kind].items():
+                yield name, component["capacity"]
+                if component.get("power") is not None:
+                    yield f"{name}.power", component["power"]
+
+    def capacity_cost(self, node):
+        cost, rate = 0, self.economics["discount_rate"]
+        for name, terms in self.capacities():
+            if not isinstance(terms, dict):
+                assert self.installed(name, node) == terms
+                continue
+            lifetime, installed = hours(terms["lifetime"]), terms.get("existing", 0)
+            annuity = rate / (1 - (1 + rate) ** (-lifetime / 8760)) if rate else 8760 / lifetime
+            for builder in node.lineage:
+                if node.start - builder.start < lifetime:
+                    built = self.tables["built"].at[name, builder.name]
+                    assert built >= -TOLERANCE
+                    if "unit_size" in terms:
+                        assert abs(math.remainder(built, terms["unit_size"])) < TOLERANCE
+                    installed += built
+                    cost += built * self.given(terms["capex"], builder) * annuity
+            assert self.installed(name, node) == pytest.approx(installed, rel=1e-7, abs=TOLERANCE)
+            assert terms.get("min", 0) - TOLERANCE <= installed <= terms.get("max", math.inf) + TOLERANCE
+            cost += installed * terms["fixed_cost"]
+        return cost
+
+    def operating_cost(self, node):
+        yearly, emissions = [], 0
+        for scenario in node.scenarios:
+            self.check_ramps(node, scenario)
+            cost = 0
+            for step in scenario.steps:
+                paid, emitted = self.check_step(node, step)
+                cost += (paid + emitted * self.given(self.economics["carbon_price"], node)) * step.hours
+                emissions += scenario.weight * 8760 / scenario.hours * emitted * step.hours
+            yearly.append((cost * 8760 / scenario.hours, scenario.weight))
+        assert emissions <= self.given(self.economics["emission_cap"], node, default=math.inf) + 100 * TOLERANCE
+        return sum(cost * weight for cost, weight in yearly)
+
+    def check_step(self, node, step):
+        """Every flow within its limit and every bus in balance. Returns the cost and emissions per hour."""
+        net, cost, emitted = defaultdict(float), 0, 0
+
+        def flow(variable, name, limit, price, feeds):
+            nonlocal cost
+            value = self.solved(variable, name, step)
+            assert value <= limit + TOLERANCE, (variable, name, step)
+            cost += value * price
+            for bus, factor in feeds.items():
+                net[bus] += value * factor
+            return value
+
+        def given(component, key, default=0):
+            return self.given(component.get(key), node, step, default)
+
+        for name, load in self.case["loads"].items():
+            net[load["bus"]] -= given(load, "demand")
+            limit = max(given(load, "demand"), 0) if load.get("shortage_cost") else 0
+            flow("shortage", name, limit, given(load, "shortage_cost"), {load["bus"]: 1})
+        for name, plant in self.case["generators"].items():
+            limit = self.installed(name, node) * given(plant, "availability", 1)
+            output = flow("generation", name, limit, given(plant, "marginal_cost"), {plant["bus"]: 1})
+            emitted += output * given(plant, "emissions")
+        for name, plant in self.case["converters"].items():
+            per_input = {plant["input"]: -1, **plant["outputs"]}
+            rated = abs(per_input[plant.get("rated_on", plant["input"])])
+            feeds = {bus: amount / rated for bus, amount in per_input.items()}
+            flow("conversion", name, self.installed(name, node), given(plant, "marginal_cost"), feeds)
+        for name, storage in self.case["storages"].items():
+            limit = self.installed(f"{name}.power", node) if storage.get("power") else math.inf
+            flow("charge", name, limit, 0, {storage["bus"]: -1})
+            flow("discharge", name, limit, given(storage, "marginal_cost"), {storage["bus"]: 1})
+        for name, link in self.case["links"].items():
+            limit = self.installed(name, node)
+            flow("sent_forward", name, limit, 0, {link["from"]: -1, link["to"]: link["efficiency"]})
+            limit *= not link["one_way"]
+            flow("sent_backward", name, limit, 0, {link["to"]: -1, link["from"]: link["efficiency"]})
+        for name, market in self.case["markets"].items():
+            for variable, side, sign in (("bought", "buy", 1), ("sold", "sell", -1)):
+                limit = given(market, f"max_{side}", math.inf) if f"{side}_price" in market else 0
+                flow(variable, name, limit, sign * given(market, f"{side}_price"), {market["bus"]: sign})
+        for name, bus in self.case["buses"].items():
+            flow("spill", name, math.inf if bus.get("spill") else 0, 0, {name: -1})
+            assert abs(net[name]) < TOLERANCE, (name, step)
+        return cost, emitted
+
+    def check_ramps(self, node, scenario):
+        for name, plant in self.case["generators"].items():
+            for before, step in pairwise(scenario.steps if plant.get("ramp") else []):
+                change = self.solved("generation", name, step) - self.solved("generation", name, before)
+                assert abs(change) <= plant["ramp"] * self.installed(name, node) * step.hours + TOLERANCE
+
+    def check_levels(self, name, storage):
+        def levels_from(scenario, level):
+            levels = []
+            for step in scenario.steps:
+                stored = self.solved("charge", name, step) * storage["charge_efficiency"]
+                drawn = self.solved("discharge", name, step) / storage["discharge_efficiency"]
+                level = level * (1 - storage["self_discharge"]) ** step.hours + step.hours * (stored - drawn)
+                assert level == pytest.approx(self.solved("level", name, step), rel=1e-7, abs=TOLERANCE)
+                level = self.solved("level", name, step)
+                levels.append(level)
+            return levels
+
+        def check_span(start, end, size):
+            if storage["cyclic"] and end is not None:
+                assert end == pytest.approx(start, abs=slack)
+            if storage["initial_fill"] is not None:
+                assert start == pytest.approx(storage["initial_fill"] * size, abs=slack)
+
+        scope, ends, root = storage["scope"], {}, self.nodes[0]
+        for node in self.nodes:
+            size = self.installed(name, node)
+            slack = 10 * TOLERANCE + 1e-6 * size
+            scenario_starts = self.tables["scenario_start_level"].loc[name].to_numpy()
+            if scope == "oper-scenario":
+                for scenario in node.scenarios:
+                    start = scenario_starts[scenario.index]
+                    check_span(start, levels_from(scenario, start)[-1], size)
+            if scope == "oper-scenario" and node.is_fan:
+                starts = [(scenario, scenario_starts[scenario.index]) for scenario in node.scenarios]
+                every = [level for scenario, start in starts for level in [start, *levels_from(scenario, start)]]
+            else:
+                start = self.tables["node_start_level"].at[name, node.name]
+                every, between_groups, ends[node.name] = unroll(node, start, levels_from)
+            assert min(every) >= max(storage["min_level"], storage["min_fill"] * size) - slack
+            assert max(every) <= storage["max_fill"] * size + slack
+            if scope == "scen-group":
+                for before, after in pairwise(between_groups):
+                    check_span(before, after, size)
+            elif scope == "strat-node":
+                check_span(start, ends[node.name], size)
+            elif scope == "overall":
+                if node.parent:
+                    assert start == pytest.approx(ends[node.parent.name], abs=slack)
+                is_leaf = all(other.parent is not node for other in self.nodes)
+                root_start = self.tables["node_start_level"].at[name, root.name]
+                check_span(root_start, ends[node.name] if is_leaf else None, self.installed(name, root))

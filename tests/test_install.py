@@ -1,0 +1,25 @@
+"""The package as users get it: built, and run outside the checkout."""
+
+import json
+import os
+import subprocess
+import sys
+import zipfile
+
+from tests.support.cases import ROOT
+
+
+def test_the_wheel_carries_the_examples(tmp_path):
+    def run(*arguments, **options):
+        return subprocess.run(
+            [sys.executable, *arguments], capture_output=True, text=True, check=True, **options
+        ).stdout
+
+    run("-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT)
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+    outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
+    assert run("-c", "import hyopt_cli; print(hyopt_cli.__file__)", **outside).startswith(str(tmp_path))
+    run("-m", "hyopt_cli", "init", "study", **outside)
+    answer = run("-m", "hyopt_cli", "solve", "study/offshore.yaml", "--variant", "mean-fan", "--json", **outside)
+    assert json.loads(answer)["status"] == "optimal"
+    assert (tmp_path / "offshore-mean-fan.nc").is_file()
