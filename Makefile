@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test schema
+.PHONY: demo test bench schema
 
 demo: $(VENV)/installed
 	$(BIN)/hyopt solve cases/offshore.yaml -o offshore.nc
@@ -13,8 +13,13 @@ test: $(VENV)/installed-dev
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n auto
 
+# make bench ARGS="my/case.yaml,variant --gap 1e-3 --cap 1200"
+bench: $(VENV)/installed-dev
+	$(BIN)/python benchmarks/against_pypsa.py $(ARGS)
+
 schema: $(VENV)/installed
 	$(BIN)/hyopt schema -o schemas/case.schema.json
+	$(BIN)/python docs/make_case_keys.py > docs/case-keys.md
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -1,11 +1,17 @@
 """Array types, and the index arithmetic that ragged data needs."""
 
+from typing import TYPE_CHECKING, TypeAlias
+
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+Matrix: TypeAlias = "sparse.csr_array[np.float64, tuple[int, int]]"
 
 
 def expand_ranges(first: Ints, count: Ints) -> tuple[Ints, Ints]:

@@ -53,7 +53,7 @@ class Spec(Section):
     name: Text = ""
     """A title for results. By default the file's name."""
     economics: Economics = Economics.model_construct()
-    """Money and emissions."""
+    """Currency, discounting and emissions."""
     series: dict[Name, Series] = {}
     """Time series, by name."""
     buses: dict[Name, Bus]

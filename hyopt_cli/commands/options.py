@@ -24,7 +24,7 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress and no summary.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
 
-MethodName = Annotated[str, typer.Option("--method", metavar="auto|direct", help="How to solve.")]
+MethodName = Annotated[str, typer.Option("--method", metavar="auto|direct|decompose", help="How to solve.")]
 Gap = Annotated[
     float | None,
     typer.Option(metavar="G", help="Stop at this proven relative gap.  [default: 1e-4; with integers 1e-2]"),

@@ -69,6 +69,7 @@ def _to_program(model: linopy.Model, horizon: Horizon) -> Program:
         integer=matrices.vtypes != "C",
         rows=_layout(model.constraints, horizon),
         columns=_layout(model.variables, horizon),
+        steps=horizon.steps,
     )
 
 

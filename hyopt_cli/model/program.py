@@ -6,14 +6,13 @@ Solvers work on this alone, so a component added to the model needs no code in t
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy import sparse
 
-from hyopt_cli.arrays import Bools, Floats, Ints
+from hyopt_cli.arrays import Bools, Floats, Ints, Matrix
+from hyopt_cli.horizon.structure import Steps
 
 NO_STEP = -1
 
@@ -76,7 +75,7 @@ def _joined(parts: Iterable[Ints]) -> Ints:
 class LinearProgram:
     """Minimise cost @ x, with row_lower <= matrix @ x <= row_upper and lower <= x <= upper."""
 
-    matrix: sparse.csr_array[np.float64, Any]
+    matrix: Matrix
     row_lower: Floats
     row_upper: Floats
     cost: Floats
@@ -89,3 +88,4 @@ class LinearProgram:
 class Program(LinearProgram):
     rows: Layout
     columns: Layout
+    steps: Steps

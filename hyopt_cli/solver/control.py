@@ -16,6 +16,7 @@ class Progress:
     activity: str
     lower_bound: float = -math.inf
     objective: float = math.inf
+    lasting: bool = False
 
 
 class Control:
@@ -43,6 +44,11 @@ class Control:
     def report(self, activity: str, lower_bound: float = -math.inf, objective: float = math.inf) -> None:
         if self._listener:
             self._listener(Progress(activity, lower_bound / self._cost_factor, objective / self._cost_factor))
+
+    def note(self, text: str) -> None:
+        """Something to tell the user once, which stays when the progress line is gone."""
+        if self._listener:
+            self._listener(Progress(text, lasting=True))
 
     @contextmanager
     def costs_scaled(self, factor: float) -> Iterator[None]:

@@ -1,16 +1,17 @@
 """The adapter to HiGHS: options, passing a matrix in bulk, and reading a solution back."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, cast
 
 import highspy
 import numpy as np
 
-from hyopt_cli.arrays import Floats
+from hyopt_cli.arrays import Bools, Floats, Ints
 from hyopt_cli.errors import InputError, Problem, did_you_mean
 from hyopt_cli.model.program import LinearProgram
 from hyopt_cli.solver.settings import OptionValue
 
+Highs = highspy.Highs
 ModelStatus = highspy.HighsModelStatus
 NO_OPTIMUM = {ModelStatus.kInfeasible, ModelStatus.kUnbounded, ModelStatus.kUnboundedOrInfeasible}
 
@@ -63,12 +64,42 @@ def run(highs: highspy.Highs, seconds: float) -> highspy.HighsModelStatus:
     return highs.getModelStatus()
 
 
+def run_to_the_end(highs: highspy.Highs) -> highspy.HighsModelStatus:
+    """From the last basis, and again from none if that one proves too ill-conditioned."""
+    highs.run()
+    if highs.getModelStatus() not in (ModelStatus.kOptimal, ModelStatus.kInfeasible):
+        highs.clearSolver()
+        highs.run()
+    return ModelStatus.kOptimal if highs.getModelStatus() == ModelStatus.kModelEmpty else highs.getModelStatus()
+
+
+def solve_with_integers(
+    highs: highspy.Highs, columns: Ints, gap: float, seconds: float
+) -> tuple[highspy.HighsModelStatus, Floats | None, float]:
+    """Solve a copy in which `columns` are integer. Returns the outcome, the best point and the bound."""
+    copy = _quiet_highs()
+    copy.passModel(highs.getLp())
+    copy.changeColsIntegrality(len(columns), columns.astype(np.int32), np.ones(len(columns), np.uint8))
+    copy.setOptionValue("mip_rel_gap", gap)
+    outcome = run(copy, seconds)
+    return outcome, values_of(copy) if is_feasible(copy) else None, copy.getInfo().mip_dual_bound
+
+
+def add_rows(highs: highspy.Highs, rows: Sequence[tuple[Ints, Floats]], lower: Floats) -> None:
+    """Each row is its columns and their factors."""
+    starts = np.cumsum([0, *(len(columns) for columns, _ in rows)], dtype=np.int32)
+    columns, factors = (np.concatenate(part) for part in zip(*rows, strict=True))
+    highs.addRows(
+        len(rows), lower, np.full(len(rows), np.inf), len(columns), starts[:-1], columns.astype(np.int32), factors
+    )
+
+
 def is_feasible(highs: highspy.Highs) -> bool:
     return bool(highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible)
 
 
 def values_of(highs: highspy.Highs) -> Floats:
-    return np.array(highs.getSolution().col_value)
+    return np.array(highs.getSolution().col_value, float)
 
 
 def duals_of(highs: highspy.Highs) -> Floats:
@@ -106,3 +137,24 @@ def _set_option(highs: highspy.Highs, name: str, value: OptionValue) -> bool:
         except ValueError:
             return False
     return bool(highs.setOptionValue(name, text) == highspy.HighsStatus.kOk)
+
+
+def change_row_bounds(highs: highspy.Highs, rows: np.ndarray, lower: Floats, upper: Floats) -> None:
+    cast(Any, highs).changeRowsBounds(len(rows), rows, lower, upper)  # missing from highspy's stubs
+
+
+def basis_of(highs: highspy.Highs) -> tuple[Bools, Bools]:
+    """Which columns and which rows are basic."""
+    basic = np.asarray(highs.getBasicVariables()[1])
+    columns, rows = np.zeros(highs.getNumCol(), bool), np.zeros(highs.getNumRow(), bool)
+    columns[basic[basic >= 0]] = rows[-1 - basic[basic < 0]] = True
+    return columns, rows
+
+
+def suggest_basis(highs: highspy.Highs, columns: Bools, rows: Bools) -> None:
+    """HiGHS repairs a basis that is singular or has the wrong size."""
+    statuses = np.array([highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic], dtype=object)
+    basis = highspy.HighsBasis()
+    basis.col_status, basis.row_status = (statuses[basic.astype(int)].tolist() for basic in (columns, rows))
+    basis.alien = basis.valid = True
+    highs.setBasis(basis)

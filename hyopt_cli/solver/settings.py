@@ -8,7 +8,7 @@ from typing import Literal, get_args
 
 from hyopt_cli.errors import InputError, did_you_mean
 
-Method = Literal["auto", "direct"]
+Method = Literal["auto", "direct", "decompose"]
 OptionValue = bool | int | float | str
 
 LINEAR_GAP = 1e-4

@@ -37,10 +37,13 @@ class _Line:
         self.spinner = Spinner("line")
 
     def update(self, progress: Progress) -> None:
-        self.progress = progress
+        if progress.lasting:
+            print(f"note: {progress.activity}", file=sys.stderr, flush=True)
+        else:
+            self.progress = progress
 
     def log(self, progress: Progress) -> None:
-        self.progress = progress
+        self.update(progress)
         if time.monotonic() - self.logged >= _LOG_INTERVAL:
             self.logged = time.monotonic()
             print(self, file=sys.stderr, flush=True)

@@ -1,0 +1,54 @@
+"""Wall time and peak memory of a whole process."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from dataclasses import dataclass
+
+HYOPT = (sys.executable, "-m", "hyopt_cli")
+
+
+@dataclass(frozen=True)
+class Measurement:
+    seconds: float
+    megabytes: float
+    exit_status: int
+    output: str
+    errors: str
+    capped: bool
+
+
+def measure(*command: object, cap: float | None = None) -> Measurement:
+    """The process is killed after `cap` seconds."""
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+        began = time.monotonic()
+        process = subprocess.Popen([str(word) for word in command], stdout=output, stderr=errors)
+        timer = threading.Timer(cap or threading.TIMEOUT_MAX, process.kill)
+        timer.daemon = True
+        timer.start()
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.monotonic() - began
+        timer.cancel()
+        process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        errors.seek(0)
+        megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        capped = cap is not None and seconds >= cap
+        return Measurement(seconds, megabytes, process.returncode, output.read(), errors.read(), capped)
+
+
+def succeeding(*command: object, repeats: int = 1) -> Measurement:
+    """The run with the median time."""
+    runs = sorted((measure(*command) for _ in range(repeats)), key=lambda run: run.seconds)
+    if failed := [run for run in runs if run.exit_status]:
+        raise SystemExit(f"{' '.join(map(str, command))} failed:\n{failed[0].errors}")
+    return runs[len(runs) // 2]
+
+
+def case_arguments(case: str) -> list[str]:
+    """`path,variant,variant` as command-line arguments."""
+    path, *variants = case.split(",")
+    return [path, *(f"--variant={variant}" for variant in variants)]

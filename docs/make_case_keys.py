@@ -1,0 +1,54 @@
+"""Prints case-keys.md from the JSON Schema: `make schema` runs it, and a test keeps the page current."""
+
+import json
+from typing import Any
+
+from hyopt_cli.case.json_schema import case_schema
+
+SECTIONS = {
+    "Spec": "Top level",
+    "Economics": "`economics`",
+    "Series": "`series.NAME`",
+    "TabulatedCurve": "`power_curve`, as a table",
+    "CubicCurve": "`power_curve`, as a formula",
+    "Bus": "`buses.NAME`",
+    "Load": "`loads.NAME`",
+    "Generator": "`generators.NAME`",
+    "Converter": "`converters.NAME`",
+    "Storage": "`storages.NAME`",
+    "Link": "`links.NAME`",
+    "Market": "`markets.NAME`",
+    "Investment": "`capacity` and `power`, as a mapping",
+    "Node": "`time.nodes.NAME`",
+    "Window": "`data`",
+    "Scenario": "A scenario",
+    "Selection": "`select`",
+}
+INTRODUCTION = """# Case keys
+
+Every key of a [case file](cases.md). *Varies* says whether the value may be given by node, or as a series.
+`make schema` writes this page from the schema in `hyopt_cli/case/`."""
+
+
+def row(key: str, field: dict[str, Any], required: list[str]) -> str:
+    forms = json.dumps(field)
+    default = "required" if key in required else json.dumps(field.get("default", "")).strip('"')
+    varies = ", ".join(word for word, mark in (("node", "ByNode"), ("series", "SeriesRef")) if mark in forms)
+    choices = [choice for form in field.get("anyOf", [field]) for choice in form.get("enum", [])]
+    listed = f" One of {', '.join(f'`{choice}`' for choice in choices)}." if choices else ""
+    return f"| `{key}` | {default} | {varies} | {field['description']}{listed} |"
+
+
+def page() -> str:
+    schema = json.loads(case_schema())
+    lines = [INTRODUCTION]
+    for name, title in SECTIONS.items():
+        section = schema["$defs"].get(name, schema)
+        lines += ["", f"## {title}", "", section["description"], ""]
+        lines += ["| key | default | varies | meaning |", "| --- | --- | --- | --- |"]
+        lines += [row(key, field, section.get("required", [])) for key, field in section["properties"].items()]
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    print(page())

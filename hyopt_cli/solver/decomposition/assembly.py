@@ -1,0 +1,32 @@
+"""The pieces of a decomposed solution, put back in the order of the whole program."""
+
+import numpy as np
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.solver.decomposition.master import Proposal
+from hyopt_cli.solver.decomposition.search import Design
+from hyopt_cli.solver.decomposition.split import Split
+
+
+def whole_values(split: Split, design: Design) -> Floats:
+    values = np.empty(len(split.whole.cost))
+    values[split.master_columns] = design.point
+    for placement, dispatch in zip(split.placements, design.dispatch, strict=True):
+        values[placement.columns] = dispatch
+    return np.clip(values, split.whole.lower, split.whole.upper)
+
+
+def whole_duals(split: Split, proposal: Proposal) -> Floats:
+    """The dual solution behind a proposal's bound: each block's duals, mixed as the master mixes its cuts.
+
+    A block's last duals alone would not do. With capacities fixed, they need not carry the scarcity rents.
+    """
+    duals = np.zeros(len(split.whole.row_lower))
+    duals[split.master_rows] = proposal.row_duals
+    for cut, multiplier in proposal.binding_cuts:
+        duals[split.placements[cut.block].rows] += multiplier * cut.duals
+    for block, placement in zip(split.blocks, split.placements, strict=True):
+        reduced_costs = block.program.cost - duals[placement.rows] @ block.program.matrix
+        bounds = block.limits.bounds(block.program, proposal.point[block.links])
+        duals[placement.limit_rows] = block.limits.prices(bounds, reduced_costs) / placement.limit_factor
+    return duals

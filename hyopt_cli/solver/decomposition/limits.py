@@ -1,0 +1,63 @@
+"""Rows with one block variable, such as `flow <= availability * capacity`. Given the master, they are bounds."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hyopt_cli.arrays import Floats, Ints, Matrix
+from hyopt_cli.model.program import LinearProgram
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    lower: Floats
+    upper: Floats
+    lower_limit: Ints
+    """The limit that sets each lower bound; one past the last where the variable's own bound does."""
+    upper_limit: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """Each says `sign * variable <= constant + matrix @ master`."""
+
+    column: Ints
+    sign: Floats
+    constant: Floats
+    matrix: Matrix
+
+    def bounds(self, program: LinearProgram, point: Floats) -> Bounds:
+        room = self.constant + self.matrix @ point
+        tightest = np.concatenate([-program.lower, program.upper])
+        limit = np.full(len(tightest), len(room))
+        for layer in self._layers:
+            side = self.column[layer] + len(program.cost) * (self.sign[layer] > 0)
+            tighter = room[layer] <= tightest[side]
+            side, layer = side[tighter], layer[tighter]
+            tightest[side], limit[side] = room[layer], layer
+        count = len(program.cost)
+        return Bounds(-tightest[:count], tightest[count:], limit[:count], limit[count:])
+
+    def prices(self, bounds: Bounds, reduced_costs: Floats) -> Floats:
+        """A variable's reduced cost is the price of the limit that holds it back."""
+        prices = np.zeros(len(self.column) + 1)
+        prices[np.where(reduced_costs > 0, bounds.lower_limit, bounds.upper_limit)] = -np.abs(reduced_costs)
+        return prices[:-1]
+
+    def gradient(self, bounds: Bounds, reduced_costs: Floats) -> Floats:
+        return self._transposed @ self.prices(bounds, reduced_costs)
+
+    @cached_property
+    def _transposed(self) -> Matrix:
+        return self.matrix.T.tocsr()
+
+    @cached_property
+    def _layers(self) -> list[Ints]:
+        """Sets of limits in which no bound occurs twice, so that each applies in one assignment."""
+        layers, left = [], np.arange(len(self.column))
+        while len(left):
+            _, firsts = np.unique(2 * self.column[left] + (self.sign[left] > 0), return_index=True)
+            layers.append(left[firsts])
+            left = np.delete(left, firsts)
+        return layers

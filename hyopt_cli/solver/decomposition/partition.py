@@ -1,0 +1,31 @@
+"""How time is cut: into blocks, and inside them into the long steps of the first rounds."""
+
+import numpy as np
+
+from hyopt_cli.arrays import Ints
+from hyopt_cli.model.program import NO_STEP, Program
+
+# Each block gives one cut a round, so many blocks mean few rounds. But each seam costs rounds and master time.
+_WANTED_BLOCKS = 32
+_MOST_COLUMNS = 10_000
+_LONGEST, _SHORTEST = 1344, 24
+
+
+def blocks_of(program: Program) -> Ints:
+    """The block of each step: near-equal parts of a scenario, in multiples of the shortest length."""
+    steps = program.steps
+    columns_per_step = max((program.columns.step != NO_STEP).sum() / len(steps), 1)
+    length = max(min(len(steps) / _WANTED_BLOCKS, _MOST_COLUMNS / columns_per_step, _LONGEST), _SHORTEST)
+    counts = np.bincount(steps.scenario)
+    parts = np.maximum((counts / length).round(), 1)
+    lengths = np.ceil(counts / parts / _SHORTEST).astype(int) * _SHORTEST
+    return _cut(steps.scenario, lengths[steps.scenario])
+
+
+def intervals_of(step_block: Ints, steps_each: int) -> Ints:
+    return _cut(step_block, steps_each)
+
+
+def _cut(owner: Ints, length: Ints | int) -> Ints:
+    position = np.arange(len(owner)) - np.searchsorted(owner, owner)
+    return np.cumsum(position % length == 0) - 1

@@ -1,0 +1,31 @@
+"""When to stop improving, so that there is time left to turn the best point into a feasible design."""
+
+import math
+
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.solution import StoppedError
+
+_FIRST_RESERVE = 0.4  # of the time that is left at the start
+_GRACE_AFTER_LIMIT = 0.15  # likewise
+_GRACE_AFTER_INTERRUPT = 30.0  # seconds
+
+
+class Schedule:
+    def __init__(self, control: Control) -> None:
+        self.control = control
+        self._reserve = _FIRST_RESERVE * control.remaining if math.isfinite(control.remaining) else 0
+        self._deadline = control.elapsed + (1 + _GRACE_AFTER_LIMIT) * control.remaining
+
+    def calls_for_pause(self) -> bool:
+        return self.control.interrupted or self.control.remaining <= self._reserve
+
+    def resumes(self, repair_seconds: float) -> bool:
+        """After a pause: whether there is time for more rounds and another repair."""
+        self._reserve = min(self._reserve / 2, 1.5 * repair_seconds)
+        return not self.calls_for_pause()
+
+    def checkpoint(self) -> None:
+        if self.control.interrupted:
+            self._deadline = min(self._deadline, self.control.elapsed + _GRACE_AFTER_INTERRUPT)
+        if self.control.elapsed >= self._deadline:
+            raise StoppedError(self.control.stop_reason or "time-limit")

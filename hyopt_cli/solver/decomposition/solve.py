@@ -1,0 +1,105 @@
+"""The decomposition from start to finish."""
+
+from contextlib import closing, suppress
+
+from hyopt_cli.arrays import Ints
+from hyopt_cli.model.program import Program
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.decomposition.assembly import whole_duals, whole_values
+from hyopt_cli.solver.decomposition.block import BreakdownError, UnboundedBlockError
+from hyopt_cli.solver.decomposition.master import Proposal
+from hyopt_cli.solver.decomposition.partition import intervals_of
+from hyopt_cli.solver.decomposition.pool import ThreadPool
+from hyopt_cli.solver.decomposition.schedule import Schedule
+from hyopt_cli.solver.decomposition.search import NEGLIGIBLE, Search, within
+from hyopt_cli.solver.decomposition.split import split_program
+from hyopt_cli.solver.settings import Settings
+from hyopt_cli.solver.solution import NoOptimumError, Solution, StoppedError
+
+# Steps merged into one, and the gap at which to move on.
+_COARSE_STAGES = ((8, 5e-2), (3, 2e-2))
+# As multiples of the gap. Polishing often gains enough to close it from the first tolerance.
+_FIRST_TOLERANCE, _RELAXED_TOLERANCE, _INTEGER_TOLERANCE = 1.8, 0.7, 0.2
+_TIGHTENING = 0.4
+_SMALLEST_TOLERANCE = 1e-12
+
+
+def solve_decomposed(program: Program, step_block: Ints, settings: Settings, control: Control) -> Solution:
+    """Raises `BreakdownError` if the program turns out not to suit it."""
+    split = split_program(program, step_block)
+    gap = settings.gap_for(has_integers=bool(program.integer.any()))
+    with closing(ThreadPool(split.blocks, settings.solver_options, settings.workers)) as pool:
+        run = _Run(Search(split, pool, Schedule(control), gap))
+        try:
+            run.finish(step_block)
+        except UnboundedBlockError:
+            raise NoOptimumError from None
+        except StoppedError:
+            pass
+    return run.solution(program)
+
+
+class _Run:
+    def __init__(self, search: Search) -> None:
+        self.search, self.control = search, search.schedule.control
+        self.priced_by: Proposal | None = None
+        self.stopped = False
+
+    def finish(self, step_block: Ints) -> None:
+        search = self.search
+        for steps_each, tolerance in _COARSE_STAGES:
+            # Long steps can open a gain that real ones lack, such as buying in one hour to sell in the next.
+            with suppress(UnboundedBlockError):
+                if not search.schedule.calls_for_pause():
+                    search.converge(intervals_of(step_block, steps_each), max(tolerance, search.gap))
+        if not search.split.master.integer.any():
+            self._close_gap()
+            return
+        search.converge(None, _RELAXED_TOLERANCE * search.gap)
+        while not (search.suffices(search.lower_bound) or self.stopped):
+            self._try_integers()
+
+    def _try_integers(self) -> None:
+        search, before = self.search, self.search.best
+        bound = search.master.choose_integers(_INTEGER_TOLERANCE * search.gap, max(self.control.remaining / 2, 1))
+        search.lower_bound, search.integers_fixed = max(search.lower_bound, bound), True
+        if search.suffices(search.lower_bound):
+            return
+        with suppress(NoOptimumError):  # these numbers of units are infeasible, and now the cuts say so
+            search.centre = search.master.propose().point
+            self._close_gap()
+        if search.best is not before:
+            self.priced_by = search.proposal
+
+    def _close_gap(self) -> None:
+        search, tolerance = self.search, _FIRST_TOLERANCE * max(self.search.gap, _SMALLEST_TOLERANCE)
+        while tolerance >= _SMALLEST_TOLERANCE:
+            incumbent = search.converge(None, tolerance)
+            if search.suffices(search.bound):
+                return
+            paused, began = search.schedule.calls_for_pause(), self.control.elapsed
+            repaired = search.repair()
+            if search.suffices(search.bound):
+                return
+            if repaired.cost < incumbent.cost:
+                search.centre = repaired.point
+            if paused:
+                self.stopped = not search.schedule.resumes(self.control.elapsed - began)
+                if self.stopped:
+                    return
+            elif within(incumbent.cost, repaired.cost, tolerance) or not search.penalty.raise_where(
+                incumbent.penalty_paid
+            ):
+                tolerance *= _TIGHTENING
+        raise BreakdownError("rounding errors are larger than the gap")
+
+    def solution(self, program: Program) -> Solution:
+        search, reason = self.search, self.control.stop_reason or "time-limit"
+        if search.best is None:
+            raise StoppedError(reason)
+        values = whole_values(search.split, search.best)[: len(program.cost)]
+        duals = whole_duals(search.split, self.priced_by or search.proposal)[: len(program.row_lower)]
+        objective = float(program.cost @ values)
+        bound = objective if search.best.cost - search.lower_bound <= NEGLIGIBLE else min(search.lower_bound, objective)
+        status = "optimal" if search.suffices(search.lower_bound) else reason
+        return Solution(status, "decompose", values, duals, objective, bound)

@@ -1,0 +1,126 @@
+"""One program as a master and blocks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from hyopt_cli.arrays import Bools, Floats, Ints, Matrix
+from hyopt_cli.model.program import NO_STEP, LinearProgram, Program
+from hyopt_cli.solver.decomposition.coupling import MASTER, Ownership, assign
+from hyopt_cli.solver.decomposition.limits import Limits
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """All that a worker needs: rows `row_lower <= matrix @ own + coupling @ master <= row_upper`, and limits."""
+
+    program: LinearProgram
+    coupling: Matrix
+    limits: Limits
+    links: Ints
+    """The master variables that `coupling` and `limits` refer to."""
+    row_kind: Ints
+    row_step: Ints
+    """Counted from the block's first step."""
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """Where a block sits in the whole program."""
+
+    steps: slice
+    rows: Ints
+    columns: Ints
+    limit_rows: Ints
+    limit_factor: Floats
+    """What each limit's row was divided by."""
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    whole: LinearProgram
+    """The program with its shares."""
+    master: LinearProgram
+    master_rows: Ints
+    master_columns: Ints
+    blocks: list[Block]
+    placements: list[Placement]
+
+
+def split_program(program: Program, step_block: Ints) -> Split:
+    ownership = assign(program, step_block)
+    whole = ownership.program
+    shares = len(whole.cost) - len(program.cost)
+    row_step = np.append(program.rows.step, np.full(shares, NO_STEP))
+    row_kind = np.append(program.rows.kind, np.full(shares, program.rows.kind.max() + 1))
+    is_seam = np.append(program.columns.step != NO_STEP, np.ones(shares, bool)) & (ownership.column_block == MASTER)
+    is_limit = _is_limit(ownership, is_seam)
+
+    count = step_block[-1] + 1
+    master_columns, *block_columns = _grouped(ownership.column_block, count)
+    master_rows, *block_rows = _grouped(ownership.row_block, count)
+    position = np.empty(len(whole.cost), np.int32)
+    for columns in (master_columns, *block_columns):
+        position[columns] = np.arange(len(columns))
+    own = _columns_of(whole.matrix, ownership.column_block != MASTER, position)
+    shared = _columns_of(whole.matrix, ownership.column_block == MASTER, position)
+
+    blocks, placements = [], []
+    first_steps = np.searchsorted(step_block, np.arange(count + 1))
+    for index, (all_rows, columns) in enumerate(zip(block_rows, block_columns, strict=True)):
+        rows, limit_rows = all_rows[~is_limit[all_rows]], all_rows[is_limit[all_rows]]
+        coupling, limit_coupling, limited = shared[rows], shared[limit_rows], own[limit_rows]
+        links = np.unique(np.concatenate([coupling.indices, limit_coupling.indices])).astype(np.int64)
+        is_upper = np.isfinite(whole.row_upper[limit_rows])
+        factor = np.where(is_upper, 1, -1) * np.abs(limited.data)
+        limit_coupling.data /= -np.repeat(factor, np.diff(limit_coupling.indptr))
+        limits = Limits(
+            column=limited.indices.astype(np.int64),
+            sign=limited.data / factor,
+            constant=np.where(is_upper, whole.row_upper[limit_rows], whole.row_lower[limit_rows]) / factor,
+            matrix=_narrowed(limit_coupling, links),
+        )
+        steps = np.where(row_step[rows] == NO_STEP, NO_STEP, row_step[rows] - first_steps[index])
+        part = _part(whole, _resized(own[rows], len(columns)), rows, columns)
+        blocks.append(Block(part, _narrowed(coupling, links), limits, links, row_kind[rows], steps))
+        placements.append(Placement(slice(*first_steps[index : index + 2]), rows, columns, limit_rows, factor))
+    master = _part(whole, _resized(shared[master_rows], len(master_columns)), master_rows, master_columns)
+    return Split(whole, master, master_rows, master_columns, blocks, placements)
+
+
+def _is_limit(ownership: Ownership, is_seam: Bools) -> Bools:
+    """A row on a seam stays a row: as a bound it could cross another, where a row can take slack."""
+    program = ownership.program
+    pattern = program.matrix.astype(bool)
+    own_terms = pattern @ (ownership.column_block != MASTER).astype(np.int32)
+    one_sided = np.isinf(program.row_lower) | np.isinf(program.row_upper)
+    return np.asarray((own_terms == 1) & one_sided & ~(pattern @ is_seam))
+
+
+def _grouped(block: Ints, count: int) -> list[Ints]:
+    """The indices of the master, then of each block."""
+    order = np.argsort(block, kind="stable")
+    return np.split(order, np.searchsorted(block[order], np.arange(count)))
+
+
+def _columns_of(matrix: Matrix, kept: Bools, position: np.ndarray) -> Matrix:
+    entries = kept[matrix.indices]
+    starts = np.append(0, np.cumsum(entries))[matrix.indptr]
+    return sparse.csr_array((matrix.data[entries], position[matrix.indices[entries]], starts), shape=matrix.shape)
+
+
+def _resized(matrix: Matrix, width: int) -> Matrix:
+    return sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), shape=(matrix.shape[0], width))
+
+
+def _narrowed(matrix: Matrix, columns: Ints) -> Matrix:
+    indices = np.searchsorted(columns, matrix.indices).astype(np.int32)
+    return sparse.csr_array((matrix.data, indices, matrix.indptr), shape=(matrix.shape[0], len(columns)))
+
+
+def _part(whole: LinearProgram, matrix: Matrix, rows: Ints, columns: Ints) -> LinearProgram:
+    cost, lower, upper = (vector[columns] for vector in (whole.cost, whole.lower, whole.upper))
+    return LinearProgram(
+        matrix, whole.row_lower[rows], whole.row_upper[rows], cost, lower, upper, whole.integer[columns]
+    )
