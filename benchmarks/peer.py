@@ -38,6 +38,9 @@ class Peer:
         need(len(horizon.nodes.names) == 1 and horizon.groups.is_fan.all(), "trees and groups")
         lengths = np.split(horizon.steps.hours, horizon.steps.last_of_scenario[:-1] + 1)
         need(all(np.array_equal(hours, lengths[0]) for hours in lengths), "scenarios with different steps")
+        need(
+            not (self.spec.contracts or self.spec.risk.beta or self.spec.committed_plants()), "contracts, risk or units"
+        )
         self.network = pypsa.Network()
         self.network.set_snapshots(pd.RangeIndex(len(lengths[0])))
         yearly = lengths[0] * horizon.scenarios.per_year[0]

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
-Matrix: TypeAlias = "sparse.csr_array[np.float64, tuple[int, int]]"
+Matrix: TypeAlias = "sparse.csr_array"
 
 
 def expand_ranges(first: Ints, count: Ints) -> tuple[Ints, Ints]:

@@ -12,6 +12,7 @@ from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.diagnosis import diagnose
 from hyopt_cli.solver.highs import check_options
 from hyopt_cli.solver.methods import solve_program
+from hyopt_cli.solver.risk import settle_risk
 from hyopt_cli.solver.settings import Method, OptionValue, Settings
 from hyopt_cli.solver.solution import NoOptimumError, Solution, StoppedError
 
@@ -45,6 +46,13 @@ def solve_case(case: Case, settings: Settings, control: Control) -> xr.Dataset:
 
 
 def solve_model(model: Model, settings: Settings, control: Control) -> Solution:
+    solution = solve_as_given(model, settings, control)
+    with control.catching_interrupts():
+        return settle_risk(model, solution, settings, control)
+
+
+def solve_as_given(model: Model, settings: Settings, control: Control) -> Solution:
+    """The model's program, which a study may have given another objective."""
     check_options(settings.solver_options)
     control.report("Solving")
     try:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, model_validator
 
-from hyopt_cli.case.scalars import NonNegative, Number, Positive, PositiveShare, Share, Text
+from hyopt_cli.case.scalars import Count, Delay, NonNegative, Number, Positive, PositiveShare, Share, Text
 from hyopt_cli.case.section import BusName, Section
 from hyopt_cli.case.values import (
     FIRST,
@@ -15,6 +15,7 @@ from hyopt_cli.case.values import (
     NodeAmount,
     NodeDuration,
     NodeLimit,
+    NodeNumber,
     NodeSize,
     Profile,
     ShareProfile,
@@ -78,6 +79,27 @@ class Load(Section):
     """Cost per unserved amount. Without it, the demand must be met."""
 
 
+class Commitment(Section):
+    """Splits a fixed capacity into equal units that are on or off."""
+
+    units: Count = 1
+    """How many."""
+    min_load: Share = 0
+    """The least output of a running unit, as a share of its size."""
+    min_up: Delay = 0
+    """How long a unit stays on once started."""
+    min_down: Delay = 0
+    """How long a unit stays off once stopped."""
+    start_cost: NodeAmount = 0
+    """Per start of a unit. A scenario's first step has none."""
+    running_cost: NodeNumber = 0
+    """Per running unit and hour."""
+    running_emissions: Number = 0
+    """Per running unit and hour."""
+    relax: bool = False
+    """Whether units may be partly on. That is quick and understates the cost."""
+
+
 class Plant(Section):
     capacity: Capacity
     """The largest rate: a number is fixed and free, a mapping is optimised."""
@@ -89,6 +111,14 @@ class Plant(Section):
     """Emissions per amount."""
     ramp: NonNegative | None = None
     """The largest change, up or down, as a share of the capacity per hour."""
+    commitment: Commitment | None = None
+    """Units that are switched on and off."""
+
+    @model_validator(mode="after")
+    def _committed_capacity_is_fixed(self) -> Self:
+        if self.commitment and isinstance(self.capacity, Investment):
+            raise ValueError("'commitment' needs a fixed capacity. Give 'capacity' as a number.")
+        return self
 
 
 class Generator(Plant):
@@ -202,3 +232,24 @@ class Market(Section):
     """The largest rate bought."""
     max_sell: LimitProfile = math.inf
     """The largest rate sold."""
+
+
+class Contract(Section):
+    """A promise to deliver, paid on the rate that is committed."""
+
+    bus: BusName
+    """Where it delivers."""
+    price: Profile
+    """Earned per amount committed."""
+    penalty: AmountProfile
+    """Paid per amount committed and not delivered."""
+    max_rate: NodeLimit = math.inf
+    """The largest rate that can be committed."""
+    commit: Literal["hourly", "weekly", "flat"] = "hourly"
+    """A rate for each step, for each 168 h of a scenario, or for all of a node's scenarios."""
+    weekly_change: NodeLimit = math.inf
+    """The most by which the amounts delivered in consecutive whole weeks may differ."""
+
+    @property
+    def counts_weeks(self) -> bool:
+        return self.commit == "weekly" or self.weekly_change != math.inf

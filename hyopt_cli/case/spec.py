@@ -1,11 +1,11 @@
 """The schema of a whole case."""
 
 import math
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, Self
 
-from pydantic import BeforeValidator, WithJsonSchema
+from pydantic import BeforeValidator, WithJsonSchema, model_validator
 
-from hyopt_cli.case.components import Bus, Capacity, Converter, Generator, Link, Load, Market, Storage
+from hyopt_cli.case.components import Bus, Capacity, Contract, Converter, Generator, Link, Load, Market, Plant, Storage
 from hyopt_cli.case.scalars import Share, Text, describe
 from hyopt_cli.case.section import Name, Section
 from hyopt_cli.case.series import Series
@@ -13,7 +13,7 @@ from hyopt_cli.case.time import Time
 from hyopt_cli.case.values import NodeLimit, NodeNumber
 from hyopt_cli.version import CASE_FORMAT
 
-COMPONENT_KINDS = ("loads", "generators", "converters", "storages", "links", "markets")
+COMPONENT_KINDS = ("loads", "generators", "converters", "storages", "links", "markets", "contracts")
 POWER_SUFFIX = ".power"
 
 
@@ -38,6 +38,21 @@ class Economics(Section):
     """The most that may be emitted, expected per year, in each node."""
 
 
+class Risk(Section):
+    """Aversion to costly scenarios. In each node, operation costs (1 - beta) E[A] + beta CVaR[A]."""
+
+    alpha: Share = 0.8
+    """CVaR is the mean cost of the worst 1 - alpha of the scenarios, by weight."""
+    beta: Share = 0
+    """The weight of CVaR: 0 is neutral to risk, and 1 counts only the worst scenarios."""
+
+    @model_validator(mode="after")
+    def _tail_is_not_empty(self) -> Self:
+        if self.alpha == 1:
+            raise ValueError("'alpha' must be below 1. For the worst scenario alone, use a value such as 0.999.")
+        return self
+
+
 class Sized(NamedTuple):
     capacity: Capacity
     keys: tuple[str, ...]
@@ -54,6 +69,8 @@ class Spec(Section):
     """A title for results. By default the file's name."""
     economics: Economics = Economics.model_construct()
     """Currency, discounting and emissions."""
+    risk: Risk = Risk.model_construct()
+    """How much the worst scenarios count."""
     series: dict[Name, Series] = {}
     """Time series, by name."""
     buses: dict[Name, Bus]
@@ -70,10 +87,16 @@ class Spec(Section):
     """Lines and pipes."""
     markets: dict[Name, Market] = {}
     """Purchases and sales."""
+    contracts: dict[Name, Contract] = {}
+    """Deliveries that are committed in advance."""
     time: Time = Time.model_construct()
     """The strategic tree and its scenarios."""
     variants: dict[Text, dict[str, Any] | None] = {}
     """Named edits, each `dotted.path: value`. A value replaces what is at its path; null removes it."""
+
+    def committed_plants(self) -> dict[str, Plant]:
+        plants: dict[str, Plant] = {**self.generators, **self.converters}
+        return {name: plant for name, plant in plants.items() if plant.commitment}
 
     def capacities(self) -> dict[str, Sized]:
         """Everything that has a capacity, by the name it has in results."""

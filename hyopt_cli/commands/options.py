@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
@@ -10,6 +10,7 @@ from hyopt_cli.errors import InputError, Problem
 
 if TYPE_CHECKING:
     from hyopt_cli.inputs.case import Case
+    from hyopt_cli.solver.settings import Settings
 
 CasePath = Annotated[Path, typer.Argument(metavar="CASE", help="The case file.", readable=False)]
 Variants = Annotated[
@@ -32,6 +33,7 @@ Gap = Annotated[
 TimeLimit = Annotated[
     float | None, typer.Option(metavar="S", help="Stop after this many seconds, with the best design so far.")
 ]
+TimeLimitEach = Annotated[float | None, typer.Option(metavar="S", help="Stop each solve after this many seconds.")]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="How many cores to use.  [default: all]")]
 SolverOptions = Annotated[
     list[str] | None,
@@ -49,14 +51,18 @@ def open_case(path: Path, variants: list[str] | None, assignments: list[str] | N
     return case
 
 
-def parse_solver_options(texts: list[str] | None) -> dict[str, str]:
+def settings_from(
+    method: str, gap: float | None, time_limit: float | None, jobs: int | None, texts: list[str] | None
+) -> "Settings":
+    from hyopt_cli.solver.settings import Settings
+
     options = {}
     for text in texts or ():
         name, equals, value = (part.strip() for part in text.partition("="))
         if not equals:
             raise InputError(Problem(f"'{text}' is not NAME=VALUE, such as solver=ipm.", "--solver-option"))
         options[name] = value
-    return options
+    return Settings(cast(Any, method), gap, time_limit, jobs, options)
 
 
 def default_output(case: Path, variants: list[str] | None, suffix: str = ".nc") -> Path:

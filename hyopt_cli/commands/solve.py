@@ -1,7 +1,7 @@
 """`hyopt solve`"""
 
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated
 
 import typer
 
@@ -32,10 +32,9 @@ def solve(
     """
     from hyopt_cli.commands.outcome import exit_for, print_json
     from hyopt_cli.files import check_writable
-    from hyopt_cli.solver.settings import Settings
     from hyopt_cli.terminal.progress import showing_progress
 
-    settings = Settings(cast(Any, method), gap, time_limit, jobs, o.parse_solver_options(solver_options))
+    settings = o.settings_from(method, gap, time_limit, jobs, solver_options)
     case = o.open_case(case_path, variants, assignments)
     output = output or o.default_output(case_path, variants)
     check_writable(output, case.files)

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from hyopt_cli.arrays import Bools, Floats, Ints
-from hyopt_cli.clock import HOUR, YEAR, format_instant
+from hyopt_cli.clock import HOUR, WEEK, YEAR, format_instant
 
 NONE = -1
 
@@ -101,6 +101,16 @@ class Steps:
 
 
 @dataclass(frozen=True, eq=False)
+class Weeks:
+    """Each 168 h from the start of a scenario, for contracts. The last may be short."""
+
+    of_step: Ints
+    scenario: Ints
+    number: Ints
+    is_whole: Bools
+
+
+@dataclass(frozen=True, eq=False)
 class Horizon:
     nodes: Nodes
     groups: Groups
@@ -114,6 +124,18 @@ class Horizon:
     @cached_property
     def step_node(self) -> Ints:
         return self.scenario_node[self.steps.scenario]
+
+    @cached_property
+    def step_offset(self) -> Ints:
+        """Seconds from the start of its scenario."""
+        return self.steps.start - self.scenarios.start[self.steps.scenario]
+
+    @cached_property
+    def weeks(self) -> Weeks:
+        number = self.step_offset // WEEK
+        opens = self.steps.is_first | np.diff(number, prepend=NONE).astype(bool)
+        scenario, number = self.steps.scenario[opens], number[opens]
+        return Weeks(np.cumsum(opens) - 1, scenario, number, (number + 1) * WEEK <= self.scenarios.seconds[scenario])
 
     @cached_property
     def hours_per_year(self) -> Floats:
@@ -137,6 +159,16 @@ class Horizon:
             f"{self.nodes.names[node] if self.groups.is_fan[group] else self.group_labels[group]}.{name}"
             for name, group, node in zip(self.scenarios.names, self.scenarios.group, self.scenario_node, strict=True)
         )
+
+    @cached_property
+    def week_labels(self) -> tuple[str, ...]:
+        weeks = zip(self.weeks.scenario, self.weeks.number, strict=True)
+        return tuple(f"{self.scenario_labels[scenario]}.{number + 1}" for scenario, number in weeks)
+
+    def per_year(self, rates: Floats) -> Floats:
+        """From rates by step, on the last axis, to the expected amount per year in each node."""
+        firsts = np.searchsorted(self.step_node, np.arange(len(self.nodes.names)))
+        return np.add.reduceat(rates * self.hours_per_year, firsts, axis=-1)
 
     def describe_step(self, step: int) -> str:
         time = format_instant(self.steps.start[step])

@@ -16,7 +16,7 @@ from hyopt_cli.case.values import (
     series_in,
     varying_values,
 )
-from hyopt_cli.clock import format_instant
+from hyopt_cli.clock import WEEK, format_instant
 from hyopt_cli.errors import Problem
 from hyopt_cli.inputs.case import Case
 from hyopt_cli.inputs.network import network_faults
@@ -24,7 +24,7 @@ from hyopt_cli.series.coverage import first_gap
 
 # Measured output can top the nameplate a little. Far above 1, it is in percent or in MW.
 HIGHEST_AVAILABILITY = 1.5
-_NEVER_NEGATIVE = {"availability", "shortage_cost", "max_buy", "max_sell"}
+_NEVER_NEGATIVE = {"availability", "shortage_cost", "max_buy", "max_sell", "penalty"}
 
 
 def find_faults(case: Case) -> Iterator[Problem]:
@@ -34,6 +34,7 @@ def find_faults(case: Case) -> Iterator[Problem]:
             in_use = np.array([own == reference for own in case.in_nodes(value)])[case.horizon.step_node]
             yield from _series_faults(case, keys, reference, in_use)
     yield from _crossed_limits(case)
+    yield from _steps_across_weeks(case)
     yield from network_faults(case)
 
 
@@ -81,3 +82,13 @@ def _crossed_limits(case: Case) -> Iterator[Problem]:
                         f"'{key}' ({lowest[node]:g}) is above 'max' ({highest[node]:g}) in node "
                         f"'{case.horizon.nodes.names[node]}'. Lower the one or raise the other.",
                     )
+
+
+def _steps_across_weeks(case: Case) -> Iterator[Problem]:
+    horizon = case.horizon
+    across = horizon.step_offset % WEEK + horizon.steps.seconds > WEEK
+    for name, contract in case.spec.contracts.items():
+        if contract.counts_weeks and across.any():
+            step = horizon.describe_step(int(across.argmax()))
+            message = f"It counts weeks, and the step at {step} spans two. Use a step that divides 168h."
+            yield case.document.problem(("contracts", name), message)

@@ -24,6 +24,7 @@ def network_faults(case: Case) -> Iterator[Problem]:
     spec = case.spec
     outlets = {path.start for path in _paths(spec)} | {s.bus for s in spec.storages.values()}
     outlets |= {m.bus for m in spec.markets.values() if m.sell_price is not None}
+    outlets |= {contract.bus for contract in spec.contracts.values()}
     outlets |= {name for name, bus in spec.buses.items() if bus.spill}
     sources = {path.end for path in _paths(spec)} | {s.bus for s in spec.storages.values()}
     sources |= {m.bus for m in spec.markets.values() if m.buy_price is not None}

@@ -13,7 +13,13 @@ from hyopt_cli.inputs.network import gaining_loop
 
 
 def find_warnings(case: Case) -> Iterator[Problem]:
-    for keys, message in (*_storages(case), *_free_capacity(case), *_network(case.spec), *_series(case)):
+    for keys, message in (
+        *_storages(case),
+        *_free_capacity(case),
+        *_network(case.spec),
+        *_series(case),
+        *_promises(case),
+    ):
         yield case.document.problem(keys, message)
 
 
@@ -57,6 +63,16 @@ def _network(spec: Spec) -> Findings:
     for name, market in spec.markets.items():
         if market.buy_price is None and market.sell_price is None:
             yield ("markets", name), "Both sides are closed. Give a 'buy_price' or a 'sell_price'."
+
+
+def _promises(case: Case) -> Findings:
+    for name, contract in case.spec.contracts.items():
+        if (pays := case.per_step(contract.price) > case.per_step(contract.penalty)).any():
+            yield (
+                ("contracts", name, "price"),
+                f"The price exceeds the penalty, first at {case.horizon.describe_step(int(pays.argmax()))}, so it "
+                "pays to commit what cannot be delivered. Raise 'penalty' above the price.",
+            )
 
 
 def _series(case: Case) -> Findings:

@@ -1,5 +1,6 @@
 """Putting the model together."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -7,10 +8,12 @@ import linopy
 import numpy as np
 import xarray as xr
 
+from hyopt_cli.arrays import Floats
 from hyopt_cli.horizon.structure import Horizon
 from hyopt_cli.inputs.case import Case
 from hyopt_cli.model.balance import add_balance
 from hyopt_cli.model.capacity import add_capacity
+from hyopt_cli.model.contracts import add_contracts
 from hyopt_cli.model.emissions import add_emissions
 from hyopt_cli.model.formulation import Formulation, names_index
 from hyopt_cli.model.links import add_links
@@ -28,6 +31,7 @@ _PARTS = (
     add_storages,
     add_links,
     add_markets,
+    add_contracts,
     add_balance,
     add_emissions,
     add_objective,
@@ -43,6 +47,24 @@ class Model:
     costs: list[tuple[str, str, xr.DataArray]]
     """The part, the variable, and its cost per hour (by step) or per year (by node)."""
     emissions: list[tuple[str, xr.DataArray]]
+
+    def expected_cost(self) -> Floats:
+        """The factor of each column in the objective at beta = 0."""
+        return self._factors([(name, price) for _, name, price in self.costs], self.case.horizon.nodes.weight)
+
+    def yearly_mean(self, terms: Iterable[tuple[str, xr.DataArray]]) -> Floats:
+        """The factor of each column in the terms' expected amount per year, over the whole horizon."""
+        expected_time = self.case.horizon.nodes.probability * self.case.horizon.nodes.seconds
+        return self._factors(terms, expected_time / expected_time.sum())
+
+    def _factors(self, terms: Iterable[tuple[str, xr.DataArray]], node_weight: Floats) -> Floats:
+        horizon, factors = self.case.horizon, np.zeros(len(self.program.cost))
+        weights = {"node": node_weight, "step": node_weight[horizon.step_node] * horizon.hours_per_year}
+        for variable, factor in terms:
+            family = self.program.columns[variable]
+            grid = factor.variable.set_dims(dict(zip(family.dims, map(len, family.indexes), strict=True)))
+            factors[family.span] += (grid.to_numpy() * weights[family.dims[-1]]).ravel()[family.cells]
+        return factors
 
 
 def build_model(case: Case) -> Model:
@@ -74,7 +96,12 @@ def _to_program(model: linopy.Model, horizon: Horizon) -> Program:
 
 
 def _layout(container: Any, horizon: Horizon) -> Layout:
-    names = {"node": horizon.nodes.names, "group": horizon.group_labels, "scenario": horizon.scenario_labels}
+    names = {
+        "node": horizon.nodes.names,
+        "group": horizon.group_labels,
+        "scenario": horizon.scenario_labels,
+        "week": horizon.week_labels,
+    }
     layout, first = Layout(), 0
     for name, item in container.items():
         labels = item.labels

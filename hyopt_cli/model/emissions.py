@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hyopt_cli.model.formulation import Formulation, sum_into, total
+from hyopt_cli.model.formulation import Formulation, sum_into
 
 
 def add_emissions(f: Formulation) -> None:
@@ -12,7 +12,6 @@ def add_emissions(f: Formulation) -> None:
         f.pay("carbon", variable, factor * price)
     cap = f.over("node", f.case.per_node(economics.emission_cap))
     if f.emissions and (capped := cap < np.inf).any():
-        hours = f.over("step", f.horizon.hours_per_year)
-        by_step = total([(flow * (factor * hours)).sum(str(flow.dims[0])) for flow, factor in f.emissions])
+        by_step = f.per_step(f.emissions, f.over("step", f.horizon.hours_per_year))
         yearly = sum_into(by_step, f.node_of("step"), "node")
         f.require("emission_cap", lambda: yearly <= cap.where(capped, 0), capped)

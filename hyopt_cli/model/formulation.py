@@ -46,6 +46,10 @@ class Members(Generic[C]):
         values = [self.formulation.case.per_step(attribute(spec)) for spec in self.specs]
         return xr.DataArray(values, [self.index, self.formulation.indexes["step"]])
 
+    def where(self, chosen: Callable[[C], Any]) -> "Members[C]":
+        named = zip(self.index, self.specs, strict=True)
+        return self.formulation.members(str(self.index.name), {name: spec for name, spec in named if chosen(spec)})
+
     def capacity(self, dim: str, suffix: str = "") -> LinearExpression:
         """What is installed of each member in the node of each step, scenario, group or node."""
         installed = self.formulation.model.variables["capacity"]
@@ -63,6 +67,7 @@ class Formulation:
             "node": pd.RangeIndex(len(self.horizon.nodes.names), name="node"),
             "group": pd.RangeIndex(len(self.horizon.groups.names), name="group"),
             "scenario": pd.RangeIndex(len(self.horizon.scenarios.names), name="scenario"),
+            "week": pd.RangeIndex(len(self.horizon.weeks.number), name="week"),
             "step": pd.RangeIndex(len(self.horizon.steps), name="step"),
         }
         self.injections: list[LinearExpression] = []
@@ -84,10 +89,14 @@ class Formulation:
         nodes = {"step": horizon.step_node, "scenario": horizon.scenario_node, "group": horizon.groups.node}
         return self.over(dim, nodes.get(dim, np.arange(len(horizon.nodes.names))))
 
+    def previous(self, variable: Variable) -> LinearExpression:
+        """One step earlier. It means nothing at a scenario's first step, so mask those rows."""
+        return take(variable, step=self.over("step", np.arange(len(self.horizon.steps)) - 1))
+
     def variable(
         self,
         name: str,
-        members: Members[Any],
+        members: Members[Any] | None,
         dim: str = "step",
         *,
         lower: float | xr.DataArray = 0,
@@ -95,7 +104,7 @@ class Formulation:
         where: xr.DataArray | None = None,
         integer: bool = False,
     ) -> Variable:
-        coords = [members.index, self.indexes[dim]]
+        coords = [members.index, self.indexes[dim]] if members else [self.indexes[dim]]
         return self.model.add_variables(lower, upper, coords, name, mask=where, integer=integer)
 
     def require(self, name: str, rows: Callable[[], Any], where: xr.DataArray | None = None) -> None:
@@ -108,6 +117,14 @@ class Formulation:
         buses = self.indexes["bus"]
         rates = [[by_bus.get(bus, 0.0) for bus in buses] for by_bus in map(yields, members.specs)]
         self.injections.append(present(flow) @ xr.DataArray(rates, [members.index, buses]))
+
+    def emit(self, variable: Variable, factor: xr.DataArray) -> None:
+        if factor.any():
+            self.emissions.append(Term(variable, factor))
+
+    def per_step(self, terms: Iterable[Term], weight: xr.DataArray) -> LinearExpression:
+        """The weighted sum of terms by step, over all their members."""
+        return total([(present(flow) * (factor * weight)).sum(str(flow.dims[0])) for flow, factor in terms])
 
     def pay(self, part: str, variable: Variable, price: xr.DataArray) -> None:
         if price.any():

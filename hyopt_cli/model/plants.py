@@ -3,11 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import TypeVar
 
-import numpy as np
-from linopy import Variable
-
 from hyopt_cli.case.components import Plant
-from hyopt_cli.model.formulation import Formulation, Members, Term, take
+from hyopt_cli.model.commitment import add_commitment
+from hyopt_cli.model.formulation import Formulation, Members
 
 P = TypeVar("P", bound=Plant)
 
@@ -24,20 +22,16 @@ def _add_plants(f: Formulation, name: str, plants: Members[P], yields: Callable[
     if not plants:
         return
     flow = f.variable(name, plants)
-    f.require(f"{name}_limit", lambda: flow <= plants.capacity("step") * plants.per_step(lambda p: p.availability))
-    _add_ramps(f, flow, plants)
     f.inject(flow, plants, yields)
     f.pay("operation", flow, plants.per_step(lambda p: p.marginal_cost))
-    if (emissions := plants.each(lambda p: p.emissions)).any():
-        f.emissions.append(Term(flow, emissions))
+    f.emit(flow, plants.each(lambda p: p.emissions))
+    add_commitment(f, flow, plants)
 
-
-def _add_ramps(f: Formulation, flow: Variable, plants: Members[P]) -> None:
-    steps = f.horizon.steps
-    limited = plants.each(lambda p: p.ramp is not None) & f.over("step", ~steps.is_first)
-    if not limited.any():
-        return
-    change = flow - take(flow, step=f.over("step", np.arange(len(steps)) - 1))
-    allowed = plants.capacity("step") * (plants.each(lambda p: p.ramp or 0) * f.over("step", steps.hours))
-    f.require(f"{flow.name}_ramp_up", lambda: change <= allowed, limited)
-    f.require(f"{flow.name}_ramp_down", lambda: change >= -allowed, limited)
+    uncommitted = plants.each(lambda p: p.commitment is None)
+    capacity, steps = plants.capacity("step"), f.horizon.steps
+    f.require(f"{name}_limit", lambda: flow <= capacity * plants.per_step(lambda p: p.availability), uncommitted)
+    if (ramped := uncommitted & plants.each(lambda p: p.ramp is not None) & f.over("step", ~steps.is_first)).any():
+        change = flow - f.previous(flow)
+        allowed = capacity * (plants.each(lambda p: p.ramp or 0) * f.over("step", steps.hours))
+        f.require(f"{name}_ramp_up", lambda: change <= allowed, ramped)
+        f.require(f"{name}_ramp_down", lambda: change >= -allowed, ramped)

@@ -60,6 +60,10 @@ class Layout(dict[str, Family]):
         firsts = np.cumsum([0, *(len(f.indexes[0]) if len(f.indexes) > 1 else 1 for f in self.values())])
         return _joined(first + family.member for first, family in zip(firsts, self.values(), strict=False))
 
+    @cached_property
+    def has_members(self) -> Bools:
+        return _joined(np.full(len(f.cells), len(f.indexes) - 1) for f in self.values()).astype(bool)
+
     def locate(self, index: int) -> tuple[Family, str, int]:
         """The family of a row or column, its member's name, and its position in time."""
         family = next(family for family in self.values() if index < family.span.stop)
@@ -82,6 +86,12 @@ class LinearProgram:
     lower: Floats
     upper: Floats
     integer: Bools
+
+    def part(self, rows: Ints, columns: Ints, matrix: "Matrix | None" = None) -> "LinearProgram":
+        """These rows and columns. A caller that has their matrix already can pass it."""
+        matrix = self.matrix[rows][:, columns] if matrix is None else matrix
+        by_column = self.cost[columns], self.lower[columns], self.upper[columns], self.integer[columns]
+        return LinearProgram(matrix, self.row_lower[rows], self.row_upper[rows], *by_column)
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,7 +38,7 @@ def _add_flows(f: Formulation, storages: Members[Storage], level: Variable, star
     steps = f.horizon.steps
     hours, is_first = f.over("step", steps.hours), f.over("step", steps.is_first)
     kept = storages.each(lambda s: 1 - s.self_discharge) ** hours
-    previous = take(level, step=f.over("step", np.arange(len(steps)) - 1)) * (kept * ~is_first)
+    previous = f.previous(level) * (kept * ~is_first)
     initial = take(start, scenario=f.over("step", steps.scenario)) * (kept * is_first)
     stored = present(charge) * (storages.each(lambda s: s.charge_efficiency) * hours)
     drawn = discharge * (storages.each(lambda s: 1 / s.discharge_efficiency) * hours)

@@ -60,6 +60,7 @@ def component_coordinates(spec: Spec) -> Coordinates:
             text(rate_unit(unit) if is_rate else unit for unit, is_rate in units),
         ),
         "series": ("series", text(spec.series)),
+        "plant": ("plant", text(spec.committed_plants())),
         "link_to": ("link", text(link.to for link in spec.links.values())),
     }
     for dim, buses in buses_by_kind(spec).items():
@@ -76,6 +77,7 @@ def buses_by_kind(spec: Spec) -> dict[str, dict[str, str]]:
         "storage": {name: storage.bus for name, storage in spec.storages.items()},
         "link": {name: link.from_ for name, link in spec.links.items()},
         "market": {name: market.bus for name, market in spec.markets.items()},
+        "contract": {name: contract.bus for name, contract in spec.contracts.items()},
     }
 
 

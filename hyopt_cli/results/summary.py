@@ -20,16 +20,35 @@ def summarise(result: xr.Dataset) -> Summary:
         "lower_bound": finite_or_none(attributes["lower_bound"]),
         "gap": finite_or_none(attributes["gap"]),
         "currency": attributes["currency"],
-        "capacity": _by_node(result["capacity"]),
-        "built": _by_node(result["built"]),
+        "capacity": by_node(result["capacity"]),
+        "built": by_node(result["built"]),
         "costs": result["cost"].sum("node").to_series().to_dict(),
-        "shortage": _by_node(per_year(result, "shortage")),
-        "curtailment": _by_node(per_year(result, "curtailment")),
-        "spill": _by_node(per_year(result, "spill")),
+        "shortage": by_node(per_year(result, "shortage")),
+        "curtailment": by_node(per_year(result, "curtailment")),
+        "spill": by_node(per_year(result, "spill")),
+        "dumped": by_node(per_year(result, "dumped")),
         "emissions": result["emissions"].to_series().to_dict(),
+        "starts": by_node(per_year(result, result["starts"] / result["duration"])),
+        "risk": {node: _risk(result, node) for node in result["node"].to_numpy().tolist()},
+        "contracts": _contracts(result),
+        "profit": -float(attributes["objective"]),
         "levelised_cost": levelised_cost(result),
         "seconds": float(attributes["seconds"]),
     }
+
+
+def summarise_front(front: xr.Dataset) -> Summary:
+    """The JSON of `hyopt pareto`."""
+    points = [
+        {
+            "objective": point["objective"].item(),
+            "lower_bound": finite_or_none(point["lower_bound"].item()),
+            front.attrs["against"]: point["measure"].item(),
+            "capacity": by_node(point["capacity"]),
+        }
+        for point in (front.isel(point=position) for position in range(front.sizes["point"]))
+    ]
+    return {key: front.attrs[key] for key in ("name", "status", "currency", "against")} | {"points": points}
 
 
 def per_year(result: xr.Dataset, rate: str | xr.DataArray) -> xr.DataArray:
@@ -42,12 +61,21 @@ def per_year(result: xr.Dataset, rate: str | xr.DataArray) -> xr.DataArray:
     return xr.DataArray(amounts, [result.get_index(rates.dims[0]), result.get_index("node")])
 
 
+def mean_per_year(result: xr.Dataset, yearly: xr.DataArray) -> xr.DataArray:
+    """From each node's yearly amounts to the expected one over the whole horizon."""
+    return yearly.weighted(result["node_probability"] * result["node_duration"]).mean("node")
+
+
+def dumped_per_year(result: xr.Dataset) -> dict[str, float]:
+    """By unit."""
+    return _by_unit(units_of(result, "bus"), mean_per_year(result, per_year(result, "dumped")).to_numpy())
+
+
 def levelised_cost(result: xr.Dataset) -> dict[str, float]:
     """The objective over the discounted demand that is served, for each unit that demand is counted in."""
     served = per_year(result, result["demand"].clip(min=0) - result["shortage"]).to_numpy()
     discounted = served @ (result["node_probability"] * result["node_discounted_years"]).to_numpy()
-    units = np.array(units_of(result, "load"))
-    totals = {str(unit): discounted[units == unit].sum() for unit in dict.fromkeys(units)}
+    totals = _by_unit(units_of(result, "load"), discounted)
     return {unit: float(result.attrs["objective"] / total) for unit, total in totals.items() if total > 0}
 
 
@@ -61,7 +89,30 @@ def finite_or_none(number: float) -> float | None:
     return float(number) if math.isfinite(number) else None
 
 
-def _by_node(table: xr.DataArray) -> dict[str, dict[str, float]]:
+def _by_unit(units: list[str], amounts: np.ndarray) -> dict[str, float]:
+    return {unit: float(amounts[np.array(units) == unit].sum()) for unit in dict.fromkeys(units)}
+
+
+def _risk(result: xr.Dataset, node: str) -> Summary:
+    own = result["scenario_cost"][result["scenario_node"].to_numpy() == node]
+    measures = {"expectation": "expected_cost", "var": "value_at_risk", "cvar": "conditional_value_at_risk"}
+    return {key: result[name].sel(node=node).item() for key, name in measures.items()} | {
+        "scenario_costs": own.to_series().to_dict()
+    }
+
+
+def _contracts(result: xr.Dataset) -> Summary:
+    revenue, penalty = result["contract_revenue"], result["contract_penalty"]
+    tables = {name: per_year(result, name) for name in ("committed", "delivered", "shortfall")}
+    tables |= {"revenue": revenue, "penalty": penalty, "profit": revenue - penalty}
+    figures = {key: by_node(table) for key, table in tables.items()}
+    return {
+        node: {name: {key: figures[key][node][name] for key in figures} for name in contracts}
+        for node, contracts in figures["revenue"].items()
+    }
+
+
+def by_node(table: xr.DataArray) -> dict[str, dict[str, float]]:
     members = [str(name) for name in table[table.dims[0]].to_numpy()]
     columns = zip(table["node"].to_numpy(), table.to_numpy().T.tolist(), strict=True)
     return {str(node): dict(zip(members, column, strict=True)) for node, column in columns}

@@ -26,13 +26,15 @@ def _tables(result: xr.Dataset) -> Iterator[tuple[str, pd.DataFrame]]:
     """A table for each variable, with a row for each time and a column for each member; and the time tables."""
     attributes = {key: value for key, value in result.attrs.items() if key != "case"}
     yield "summary", pd.DataFrame({"key": list(attributes), "value": list(attributes.values())})
-    for dim in (*_TIME_DIMS, "component", "bus"):
+    for dim in filter(result.dims.__contains__, (*_TIME_DIMS, "component", "bus")):
         yield (
             f"{dim}_list",
             pd.DataFrame({name: c.to_numpy() for name, c in result.coords.items() if c.dims == (dim,)}),
         )
     for name, variable in result.data_vars.items():
-        if variable.size:
+        if variable.ndim > 2:
+            yield str(name), variable.to_series().reset_index()
+        elif variable.size:
             rows = variable.dims[-1]
             labels = (rows, *(_STEP_COLUMNS if rows == "step" else ()))
             members = variable[variable.dims[0]].to_numpy() if variable.ndim == 2 else [name]

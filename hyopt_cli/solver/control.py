@@ -25,6 +25,7 @@ class Control:
         self._time_limit = math.inf if time_limit is None else time_limit
         self._listener = listener
         self._cost_factor = 1.0
+        self._label = ""
         self.interrupted = False
 
     @property
@@ -41,9 +42,20 @@ class Control:
             return "interrupted"
         return None if self.remaining else "time-limit"
 
+    def begin(self, label: str) -> None:
+        """Start one of a study's solves. Each has the whole time limit."""
+        self._began, self._label = time.monotonic(), f"{label}: "
+
+    def end(self) -> None:
+        """A study has no use for the solve that Ctrl-C cut short."""
+        if self.interrupted:
+            raise KeyboardInterrupt
+
     def report(self, activity: str, lower_bound: float = -math.inf, objective: float = math.inf) -> None:
         if self._listener:
-            self._listener(Progress(activity, lower_bound / self._cost_factor, objective / self._cost_factor))
+            self._listener(
+                Progress(self._label + activity, lower_bound / self._cost_factor, objective / self._cost_factor)
+            )
 
     def note(self, text: str) -> None:
         """Something to tell the user once, which stays when the progress line is gone."""

@@ -11,8 +11,8 @@ from hyopt_cli.errors import HyoptError, InfeasibleError, UnboundedError
 from hyopt_cli.model.build import Model
 from hyopt_cli.model.program import Layout, Program
 from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.derived import LACK, SURPLUS, endless_directions, with_slack, without_integers
 from hyopt_cli.solver.methods import solve_program
-from hyopt_cli.solver.relaxation import LACK, SURPLUS, endless_directions, with_slack, without_integers
 from hyopt_cli.solver.scaling import find_scaling
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import NoOptimumError, Solution, StoppedError
@@ -51,7 +51,7 @@ class _Diagnosis:
             if lines:
                 return InfeasibleError("\n  ".join(["The case is infeasible.", *lines]))
         if lines := self._endless_gains():
-            cure = "Set a 'max_buy', 'max_sell' or 'max' on one of these, or check the prices."
+            cure = "Set a 'max_buy', 'max_sell', 'max_rate' or 'max' on one of these, or check the prices."
             return UnboundedError("\n  ".join(["The case is unbounded: it earns without limit.", *lines, cure]))
         return None
 
@@ -126,7 +126,11 @@ class _Diagnosis:
         solution = solve_program(directions, self.settings, self.control)
         if solution.objective * self.scaling.cost > -_NOISE:
             return []
-        moves = (solution.values / self.scaling.column > _NOISE) & (self.program.cost != 0)
+        moves = (
+            (solution.values / self.scaling.column > _NOISE)
+            & (self.program.cost != 0)
+            & (self.program.columns.has_members)
+        )
         columns = sorted(_one_of_each_kind(self.program.columns, moves), key=lambda j: self.program.cost[j])
         return [f"- {line}" for line in _listed([endless_activity(self.case, self.program, j) for j in columns])]
 

@@ -29,16 +29,21 @@ _STOPS: dict[highspy.HighsModelStatus, Status] = {
 _PRICING_GRACE = 5.0  # seconds past the limit for the linear program that prices an integer design
 
 
-def solve_direct(program: LinearProgram, settings: Settings, control: Control) -> Solution:
+def solve_direct(
+    program: LinearProgram, settings: Settings, control: Control, start: Floats | None = None, enough: float = -math.inf
+) -> Solution:
+    """With integers, it can start from a solution, and stop at an objective that is `enough`."""
     has_integers = bool(program.integer.any())
     gap = settings.gap_for(has_integers=has_integers)
-    highs = adapter.load(program, {"mip_rel_gap": gap, **settings.solver_options})
+    highs = adapter.load(program, {"mip_rel_gap": gap, "objective_target": enough, **settings.solver_options})
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     _watch(highs, control)
     status = _run(highs, control)
     values = np.clip(adapter.values_of(highs), program.lower, program.upper)
     if has_integers:
         lower_bound = highs.getInfo().mip_dual_bound
-        values, duals = _price(program, values, settings, control)
+        values, duals = with_integers_fixed(program, values, settings, control)
     else:
         duals = adapter.duals_of(highs)
         lower_bound = adapter.dual_bound(program, duals)
@@ -65,8 +70,10 @@ def _run(highs: highspy.Highs, control: Control) -> Status:
     return _STOPS[outcome]
 
 
-def _price(program: LinearProgram, values: Floats, settings: Settings, control: Control) -> tuple[Floats, Floats]:
-    """Prices exist only with the integers fixed."""
+def with_integers_fixed(
+    program: LinearProgram, values: Floats, settings: Settings, control: Control
+) -> tuple[Floats, Floats]:
+    """The best values for these integers, and their duals: prices exist only with the integers fixed."""
     whole = values.round()
     fixed = replace(
         program,

@@ -1,4 +1,7 @@
-"""The adapter to HiGHS: options, passing a matrix in bulk, and reading a solution back."""
+"""The adapter to HiGHS: options, passing a matrix in bulk, and reading a solution back.
+
+The casts to Any reach methods that highspy's stubs omit.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, cast
@@ -140,15 +143,21 @@ def _set_option(highs: highspy.Highs, name: str, value: OptionValue) -> bool:
 
 
 def change_row_bounds(highs: highspy.Highs, rows: np.ndarray, lower: Floats, upper: Floats) -> None:
-    cast(Any, highs).changeRowsBounds(len(rows), rows, lower, upper)  # missing from highspy's stubs
+    cast(Any, highs).changeRowsBounds(len(rows), rows, lower, upper)
 
 
 def basis_of(highs: highspy.Highs) -> tuple[Bools, Bools]:
     """Which columns and which rows are basic."""
-    basic = np.asarray(highs.getBasicVariables()[1])
+    basic = np.asarray(cast(Any, highs).getBasicVariables()[1])
     columns, rows = np.zeros(highs.getNumCol(), bool), np.zeros(highs.getNumRow(), bool)
     columns[basic[basic >= 0]] = rows[-1 - basic[basic < 0]] = True
     return columns, rows
+
+
+def dual_ray(highs: highspy.Highs) -> Floats:
+    """The row multipliers that prove infeasibility, the largest being 1; zeros if HiGHS has none."""
+    _, exists, ray = cast(Any, highs).getDualRay()
+    return np.asarray(ray / (np.abs(ray).max(initial=0) or 1)) if exists else np.zeros(highs.getNumRow())
 
 
 def suggest_basis(highs: highspy.Highs, columns: Bools, rows: Bools) -> None:

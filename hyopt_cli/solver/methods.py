@@ -1,16 +1,19 @@
 """Scale a program, choose a method, and solve."""
 
-from hyopt_cli.model.program import Program
+import numpy as np
+
+from hyopt_cli.model.program import NO_STEP, Program
+from hyopt_cli.solver.by_scenario.solve import solve_by_scenario
 from hyopt_cli.solver.control import Control
-from hyopt_cli.solver.decomposition.block import BreakdownError
 from hyopt_cli.solver.decomposition.partition import blocks_of
 from hyopt_cli.solver.decomposition.solve import solve_decomposed
 from hyopt_cli.solver.direct import solve_direct
 from hyopt_cli.solver.scaling import find_scaling
 from hyopt_cli.solver.settings import Settings
-from hyopt_cli.solver.solution import Solution
+from hyopt_cli.solver.solution import BreakdownError, Solution
 
-_MOST_DIRECT_NONZEROS = 25_000
+_SMALL, _LARGE = 35_000, 500_000  # non-zeros
+_DENSE_COLUMN = 100
 
 
 def solve_program(program: Program, settings: Settings, control: Control) -> Solution:
@@ -21,13 +24,20 @@ def solve_program(program: Program, settings: Settings, control: Control) -> Sol
 
 
 def _solve_scaled(program: Program, settings: Settings, control: Control) -> Solution:
-    if settings.method == "decompose" or (settings.method == "auto" and _gains_from_decomposing(program)):
+    has_commitment = (program.integer & (program.columns.step != NO_STEP)).any()
+    gains = has_commitment or _is_slow_as_one(program)
+    if settings.method == "decompose" or (settings.method == "auto" and gains):
         try:
+            if has_commitment:
+                return solve_by_scenario(program, settings, control)
             return solve_decomposed(program, blocks_of(program), settings, control)
         except BreakdownError as error:
             control.note(f"Solving directly instead of by decomposition: {error}.")
     return solve_direct(program, settings, control)
 
 
-def _gains_from_decomposing(program: Program) -> bool:
-    return program.matrix.nnz > _MOST_DIRECT_NONZEROS
+def _is_slow_as_one(program: Program) -> bool:
+    """What slows the simplex method is size together with dense columns, as capacities to be sized are."""
+    entries = np.bincount(program.matrix.indices, minlength=len(program.cost))
+    has_dense_column = (entries[program.lower < program.upper] > _DENSE_COLUMN).any()
+    return bool(program.matrix.nnz > (_SMALL if has_dense_column else _LARGE))

@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spsolve
 
 from hyopt_cli.arrays import Floats, Ints
-from hyopt_cli.model.program import Program
+from hyopt_cli.model.program import NO_STEP, Program
 from hyopt_cli.solver.solution import Solution
 
 _TYPICAL_AMOUNT = 16.0
@@ -71,7 +71,11 @@ def _relative_sizes(program: Program, row_kind: Ints, column_kind: Ints) -> tupl
     row, column = np.divmod(pairs.index.to_numpy(), count)
     identity = sparse.eye_array(count, format="csr")
     difference = identity[row] - identity[column]
-    weighted = difference.T @ sparse.diags_array(np.log2(1 + pairs["size"].to_numpy()))
+    # A row that sums over steps, such as a scenario's cost, takes its size from its terms and must not bend theirs.
+    by_step = np.zeros(count, bool)
+    by_step[row_kind], by_step[column_kind] = program.rows.step != NO_STEP, program.columns.step != NO_STEP
+    weight = np.log2(1 + pairs["size"].to_numpy()) * np.where(by_step[column] & ~by_step[row], 0.01, 1)
+    weighted = difference.T @ sparse.diags_array(weight)
     laplacian = weighted @ difference
     # The small ridge picks one of the solutions that differ by a constant.
     size = spsolve(sparse.csc_array(laplacian + 1e-9 * identity), weighted @ np.log2(pairs["max"].to_numpy()))

@@ -30,6 +30,10 @@ class NoOptimumError(Exception):
     """The program is infeasible or unbounded. The diagnosis finds out which, and why."""
 
 
+class BreakdownError(Exception):
+    """A decomposition cannot go on, for the reason given. The direct method takes over."""
+
+
 class StoppedError(Exception):
     """The solve stopped before it had a feasible point."""
 

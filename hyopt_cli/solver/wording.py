@@ -12,6 +12,10 @@ _RULES = {
     "_max_fill": "storage '{member}' holds at most its capacity times 'max_fill'",
     "_min_level": "storage '{member}' must not run below its lowest level",
     "_ramp_": "the 'ramp' of '{member}'",
+    "_min_load": "the 'min_load' of '{member}'",
+    "_min_up": "the 'min_up' of '{member}'",
+    "_min_down": "the 'min_down' of '{member}'",
+    "weekly_change": "the 'weekly_change' of contract '{member}'",
     "emission_cap": "the 'emission_cap'",
     "whole_units": "'{member}' is built in whole multiples of 'unit_size'",
 }
@@ -20,7 +24,12 @@ _SHIFTS = {
     "_last_cycle": ", also in the node's last cycle",
 }
 _MARKET_LIMITS = {"bought": "max_buy", "sold": "max_sell"}
-_ACTIVITIES = {"bought": "market '{member}' is bought from", "sold": "market '{member}' is sold to"}
+_ACTIVITIES = {
+    "bought": "market '{member}' is bought from",
+    "sold": "market '{member}' is sold to",
+    "delivered": "contract '{member}' is delivered to",
+    "shortfall": "contract '{member}' is committed to and not delivered",
+}
 
 
 def is_rule(family: str) -> bool:
@@ -43,6 +52,8 @@ def column_limit(case: Case, program: Program, column: int, at_upper: bool) -> s
         is_fixed = not isinstance(case.spec.capacities()[member].capacity, Investment)
         key = "fixed capacity" if is_fixed else "'max'" if at_upper else "'min' or 'existing'"
         return f"the {key} of '{member}', {limit:,.6g}{place}"
+    if family.name.endswith("_units_on") and at_upper:
+        return f"the fixed capacity of '{member}', with all {limit:g} units on{place}"
     if family.name in _MARKET_LIMITS:
         return f"the '{_MARKET_LIMITS[family.name]}' of market '{member}', {limit:,.6g}{place}"
     return f"the 'min_level' of storage '{member}', {limit:,.6g}" if family.dims[0] == "storage" else None

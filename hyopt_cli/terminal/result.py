@@ -12,15 +12,24 @@ from hyopt_cli.terminal.style import console, figure, percent, print_table
 _NODES_PER_TABLE = 6
 _NOISE = 1e-9  # of the largest figure beside it
 
+_YEARLY_AMOUNTS = {
+    "shortage": "shortage at",
+    "curtailment": "curtailment of",
+    "spill": "spill at",
+    "delivered": "delivered to",
+    "shortfall": "shortfall to",
+}
+
 Row = tuple[str, str, Sequence[float]]
 
 
 def print_result(result: xr.Dataset, path: Path | None) -> None:
     attributes, out = result.attrs, console()
     out.print(f"{attributes['name']}: {attributes['status']}", style="bold")
-    out.print(f"Cost {_money(result, attributes['objective'])} over {_span(result)}")
+    word = "Cost" if attributes["objective"] >= 0 else "Profit"
+    out.print(f"{word} {_money(result, abs(attributes['objective']))} over {_span(result)}")
     out.print(
-        f"Lower bound {figure(attributes['lower_bound'], 6)}, gap {percent(attributes['gap'])} "
+        f"Lower bound on cost {figure(attributes['lower_bound'], 6)}, gap {percent(attributes['gap'])} "
         f"({attributes['method']}, {attributes['seconds']:.1f} s)"
     )
     names, units = result["component"].to_numpy(), result["component_unit"].to_numpy()
@@ -60,18 +69,26 @@ def _print_costs(result: xr.Dataset) -> None:
 
 
 def _yearly_amounts(result: xr.Dataset) -> Iterator[Row]:
-    for variable, label in (
-        ("shortage", "shortage at"),
-        ("curtailment", "curtailment of"),
-        ("spill", "spill at"),
-    ):
+    for variable, label in _YEARLY_AMOUNTS.items():
         amounts = per_year(result, variable)
         dim = str(amounts.dims[0])
         for name, unit, values in zip(amounts[dim].to_numpy(), units_of(result, dim), amounts.to_numpy(), strict=True):
-            if values.any():
+            if values.any() and (variable != "curtailment" or _follows_the_weather(result, name)):
                 yield f"{label} {name}", unit, values
+    for name, starts in per_year(result, result["starts"] / result["duration"]).to_pandas().iterrows():
+        yield f"starts of {name}", "", starts.tolist()
     if result["emissions"].any():
         yield "emissions", "", result["emissions"].to_numpy().tolist()
+    if result.attrs["risk_beta"]:
+        for label, name in (("mean", "expected_cost"), ("VaR", "value_at_risk"), ("CVaR", "conditional_value_at_risk")):
+            yield f"operating cost, {label}", result.attrs["currency"], result[name].to_numpy().tolist()
+
+
+def _follows_the_weather(result: xr.Dataset, generator: str) -> bool:
+    """A plant that is always available is dispatched, not curtailed."""
+    available = (result["generation"] + result["curtailment"]).sel(generator=generator).to_numpy()
+    within_node = result["step_node"].to_numpy()[1:] == result["step_node"].to_numpy()[:-1]
+    return bool((np.abs(np.diff(available)[within_node]) > 1e-6 * available.max()).any())
 
 
 def _print_by_node(result: xr.Dataset, title: str, rows: list[Row]) -> None:

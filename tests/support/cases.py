@@ -1,6 +1,7 @@
 """Small cases, written as dicts."""
 
 import tempfile
+from datetime import datetime, timedelta
 from pathlib import Path
 from textwrap import dedent
 
@@ -49,3 +50,9 @@ def plant(capacity=100, **keys):
 
 def capacity(result, component, node="main"):
     return result["capacity"].sel(component=component, node=node).item()
+
+
+def hours_as_scenarios(count, length=1):
+    """A fan of the first stretches of the series."""
+    starts = (datetime.fromisoformat(START) + timedelta(hours=n * length) for n in range(count))
+    return {f"s{n}": {"start": str(start), "duration": f"{length}h"} for n, start in enumerate(starts)}

@@ -154,5 +154,15 @@ def systems(draw, longest=4, may_fail=False):
             },
             "heating": {"bus": "heat", "sell_price": 5, "max_sell": 0.1},
         },
+        "contracts": {
+            "steel": {
+                "bus": "el",
+                "price": 70,
+                "penalty": 150,
+                "max_rate": 2,
+                "commit": draw(one_of(["hourly", "flat"])),
+            }
+        },
+        "risk": {"alpha": 0.6, "beta": draw(one_of([0, 0, 0.5]))},
         "time": {"nodes": nodes},
     }

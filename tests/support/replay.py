@@ -83,7 +83,11 @@ class Replay:
                 emissions += scenario.weight * 8760 / scenario.hours * emitted * step.hours
             yearly.append((cost * 8760 / scenario.hours, scenario.weight))
         assert emissions <= self.given(self.economics["emission_cap"], node, default=math.inf) + 100 * TOLERANCE
-        return sum(cost * weight for cost, weight in yearly)
+        alpha, beta = self.case["risk"]["alpha"], self.case["risk"]["beta"]
+        tail, room = 0, 1 - alpha
+        for cost, weight in sorted(yearly, reverse=True):
+            tail, room = tail + cost * min(weight, room), room - min(weight, room)
+        return (1 - beta) * sum(cost * weight for cost, weight in yearly) + beta * tail / (1 - alpha)
 
     def check_step(self, node, step):
         """Every flow within its limit and every bus in balance. Returns the cost and emissions per hour."""
@@ -127,6 +131,12 @@ class Replay:
             for variable, side, sign in (("bought", "buy", 1), ("sold", "sell", -1)):
                 limit = given(market, f"max_{side}", math.inf) if f"{side}_price" in market else 0
                 flow(variable, name, limit, sign * given(market, f"{side}_price"), {market["bus"]: sign})
+        for name, terms in self.case["contracts"].items():
+            committed = flow("committed", name, terms["max_rate"], terms["penalty"] - terms["price"], {})
+            flow("delivered", name, committed, -terms["penalty"], {terms["bus"]: -1})
+            if terms["commit"] == "flat":
+                first = node.scenarios[0].steps[0]
+                assert committed == pytest.approx(self.solved("committed", name, first), abs=TOLERANCE)
         for name, bus in self.case["buses"].items():
             flow("spill", name, math.inf if bus.get("spill") else 0, 0, {name: -1})
             assert abs(net[name]) < TOLERANCE, (name, step)

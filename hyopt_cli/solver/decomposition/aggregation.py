@@ -31,7 +31,9 @@ class Aggregation:
         """Another aggregation's basis, spread over these steps. It saves nine tenths of the first solve."""
         # A level inside an interval has cancelled out of the summed rows. Here it follows from the flows.
         columns = columns | (np.bincount(other.program.matrix.indices, minlength=len(columns)) == 0)
-        return self.sum_columns(columns[other.column] * 1.0) > 0, self.sum_rows(rows[other.row] * 1.0) > 0
+        return self.sum_columns(columns[other.column].astype(float)) > 0, self.sum_rows(
+            rows[other.row].astype(float)
+        ) > 0
 
 
 def unaggregated(program: LinearProgram) -> Aggregation:

@@ -14,6 +14,7 @@ from hyopt_cli.solver.decomposition.slack import with_slacks
 from hyopt_cli.solver.decomposition.split import Block
 from hyopt_cli.solver.highs import ModelStatus
 from hyopt_cli.solver.settings import OptionValue
+from hyopt_cli.solver.solution import BreakdownError
 
 TOLERANCE = 1e-6
 """The largest violation of a row that counts as none, where a typical demand is 16."""
@@ -29,10 +30,6 @@ _OPTIONS: dict[str, OptionValue] = {
 
 class UnboundedBlockError(Exception):
     """A block gains without limit, by itself or from slack that is too cheap."""
-
-
-class BreakdownError(Exception):
-    """The decomposition cannot go on, for the reason given."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +132,7 @@ class BlockSolver:
         if request.penalty is not None and (worth[self._is_slack] > 0.5 * request.penalty[self._slack_kind]).any():
             slacks = np.array(solution.col_value, float)[self._slacks]
             if slacks.max() > TOLERANCE:
-                paid = np.bincount(self._kinds, slacks * self._passed_penalty, len(request.penalty))
+                paid = np.bincount(self._kinds, slacks * self._passed_penalty, len(request.penalty)).astype(float)
         return Answer(True, self._highs.getObjectiveValue(), gradient, duals, paid)
 
     def _pass(self, steps: Aggregation, bounds: Bounds, shift: Floats, penalty: Floats | None) -> None:
@@ -151,7 +148,7 @@ class BlockSolver:
             highs.changeColsCost(len(self._slacks), self._slacks, self._passed_penalty)
 
     def _gradient(self, bounds: Bounds, duals: Floats, reduced_costs: Floats) -> Floats:
-        return self._block.limits.gradient(bounds, reduced_costs) - self._by_link @ duals
+        return self._block.limits.gradient(bounds, reduced_costs) - np.asarray(self._by_link @ duals)
 
     def _crossed(self, bounds: Bounds) -> Answer:
         """The feasibility cut that keeps a variable's lower bound below its upper one."""
@@ -163,14 +160,13 @@ class BlockSolver:
     def _refutation(self, steps: Aggregation, bounds: Bounds, shift: Floats) -> Answer | None:
         """The feasibility cut from HiGHS's proof that the block is infeasible, once the proof is checked."""
         program = self._program
-        _, exists, ray = self._highs.getDualRay()
-        duals = np.asarray(ray)[steps.row] / (np.abs(ray).max(initial=0) or 1)
+        duals = adapter.dual_ray(self._highs)[steps.row]
         reduced_costs = -(self._by_column @ duals)
         for vector in (duals, reduced_costs):
             vector[np.abs(vector) < 1e-9] = 0
         violation = least(duals, program.row_lower - shift, program.row_upper - shift)
         violation += least(reduced_costs, bounds.lower, bounds.upper)
-        if not (exists and 0 < violation < math.inf):
+        if not 0 < violation < math.inf:
             return None
         return Answer(False, violation, self._gradient(bounds, duals, reduced_costs), duals)
 

@@ -47,7 +47,7 @@ def assign(program: Program, step_block: Ints) -> Ownership:
     return _with_shares(ownership, entries, np.flatnonzero(in_block & ~in_step_row)) if is_sum.any() else ownership
 
 
-def _with_shares(ownership: Ownership, entries: sparse.coo_array, summed: Ints) -> Ownership:  # type: ignore[type-arg]
+def _with_shares(ownership: Ownership, entries: sparse.coo_array, summed: Ints) -> Ownership:
     """A row that sums over many blocks, such as a cap, sums a master variable for each block's share instead."""
     program, (row, column) = ownership.program, entries.coords
     (sum_row, block), share = np.unique(

@@ -46,7 +46,7 @@ class Limits:
         return prices[:-1]
 
     def gradient(self, bounds: Bounds, reduced_costs: Floats) -> Floats:
-        return self._transposed @ self.prices(bounds, reduced_costs)
+        return np.asarray(self._transposed @ self.prices(bounds, reduced_costs))
 
     @cached_property
     def _transposed(self) -> Matrix:

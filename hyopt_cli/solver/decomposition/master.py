@@ -10,10 +10,10 @@ from scipy import sparse
 from hyopt_cli.arrays import Floats
 from hyopt_cli.model.program import LinearProgram
 from hyopt_cli.solver import highs as adapter
-from hyopt_cli.solver.decomposition.block import Answer, BreakdownError, least
+from hyopt_cli.solver.decomposition.block import Answer, least
 from hyopt_cli.solver.decomposition.split import Split
 from hyopt_cli.solver.highs import NO_OPTIMUM, ModelStatus
-from hyopt_cli.solver.solution import NoOptimumError
+from hyopt_cli.solver.solution import BreakdownError, NoOptimumError
 
 # Early cuts can promise endless gains, so unbounded variables get a box, which grows while it binds.
 _FIRST_BOX, _BOX_GROWTH, _LAST_BOX = 2.0**20, 2.0**8, 2.0**36

@@ -6,7 +6,7 @@ from hyopt_cli.arrays import Ints
 from hyopt_cli.model.program import NO_STEP, Program
 
 # Each block gives one cut a round, so many blocks mean few rounds. But each seam costs rounds and master time.
-_WANTED_BLOCKS = 32
+_WANTED_BLOCKS, _MOST_BLOCKS = 32, 130
 _MOST_COLUMNS = 10_000
 _LONGEST, _SHORTEST = 1344, 24
 
@@ -16,6 +16,7 @@ def blocks_of(program: Program) -> Ints:
     steps = program.steps
     columns_per_step = max((program.columns.step != NO_STEP).sum() / len(steps), 1)
     length = max(min(len(steps) / _WANTED_BLOCKS, _MOST_COLUMNS / columns_per_step, _LONGEST), _SHORTEST)
+    length = max(length, len(steps) / _MOST_BLOCKS)
     counts = np.bincount(steps.scenario)
     parts = np.maximum((counts / length).round(), 1)
     lengths = np.ceil(counts / parts / _SHORTEST).astype(int) * _SHORTEST
@@ -28,4 +29,4 @@ def intervals_of(step_block: Ints, steps_each: int) -> Ints:
 
 def _cut(owner: Ints, length: Ints | int) -> Ints:
     position = np.arange(len(owner)) - np.searchsorted(owner, owner)
-    return np.cumsum(position % length == 0) - 1
+    return np.asarray(np.cumsum(position % length == 0) - 1)

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from hyopt_cli.arrays import Floats, Ints
-from hyopt_cli.solver.decomposition.block import BreakdownError, Request, UnboundedBlockError
+from hyopt_cli.solver.decomposition.block import Request, UnboundedBlockError
 from hyopt_cli.solver.decomposition.master import Master, Proposal
 from hyopt_cli.solver.decomposition.penalty import Penalty
 from hyopt_cli.solver.decomposition.pool import Pool
 from hyopt_cli.solver.decomposition.schedule import Schedule
 from hyopt_cli.solver.decomposition.split import Split
+from hyopt_cli.solver.solution import BreakdownError
 
 NEGLIGIBLE = 1e-6
 """A difference in scaled cost that is rounding."""

@@ -6,7 +6,7 @@ from hyopt_cli.arrays import Ints
 from hyopt_cli.model.program import Program
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.decomposition.assembly import whole_duals, whole_values
-from hyopt_cli.solver.decomposition.block import BreakdownError, UnboundedBlockError
+from hyopt_cli.solver.decomposition.block import UnboundedBlockError
 from hyopt_cli.solver.decomposition.master import Proposal
 from hyopt_cli.solver.decomposition.partition import intervals_of
 from hyopt_cli.solver.decomposition.pool import ThreadPool
@@ -14,7 +14,7 @@ from hyopt_cli.solver.decomposition.schedule import Schedule
 from hyopt_cli.solver.decomposition.search import NEGLIGIBLE, Search, within
 from hyopt_cli.solver.decomposition.split import split_program
 from hyopt_cli.solver.settings import Settings
-from hyopt_cli.solver.solution import NoOptimumError, Solution, StoppedError
+from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, StoppedError
 
 # Steps merged into one, and the gap at which to move on.
 _COARSE_STAGES = ((8, 5e-2), (3, 2e-2))

@@ -82,10 +82,10 @@ def split_program(program: Program, step_block: Ints) -> Split:
             matrix=_narrowed(limit_coupling, links),
         )
         steps = np.where(row_step[rows] == NO_STEP, NO_STEP, row_step[rows] - first_steps[index])
-        part = _part(whole, _resized(own[rows], len(columns)), rows, columns)
+        part = whole.part(rows, columns, _resized(own[rows], len(columns)))
         blocks.append(Block(part, _narrowed(coupling, links), limits, links, row_kind[rows], steps))
         placements.append(Placement(slice(*first_steps[index : index + 2]), rows, columns, limit_rows, factor))
-    master = _part(whole, _resized(shared[master_rows], len(master_columns)), master_rows, master_columns)
+    master = whole.part(master_rows, master_columns, _resized(shared[master_rows], len(master_columns)))
     return Split(whole, master, master_rows, master_columns, blocks, placements)
 
 
@@ -117,10 +117,3 @@ def _resized(matrix: Matrix, width: int) -> Matrix:
 def _narrowed(matrix: Matrix, columns: Ints) -> Matrix:
     indices = np.searchsorted(columns, matrix.indices).astype(np.int32)
     return sparse.csr_array((matrix.data, indices, matrix.indptr), shape=(matrix.shape[0], len(columns)))
-
-
-def _part(whole: LinearProgram, matrix: Matrix, rows: Ints, columns: Ints) -> LinearProgram:
-    cost, lower, upper = (vector[columns] for vector in (whole.cost, whole.lower, whole.upper))
-    return LinearProgram(
-        matrix, whole.row_lower[rows], whole.row_upper[rows], cost, lower, upper, whole.integer[columns]
-    )

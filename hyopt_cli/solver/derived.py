@@ -1,9 +1,10 @@
-"""Programs derived from one that has no optimum, whose own optimum shows why."""
+"""Programs derived from another: with slack, without integers, with a fixed design or one more limit."""
 
 from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from hyopt_cli.arrays import Floats
@@ -51,4 +52,26 @@ def endless_directions(program: Program, reach: Floats) -> Program:
         row_upper=np.where(np.isfinite(program.row_upper), 0, np.inf),
         lower=np.where(np.isfinite(program.lower), 0, -reach),
         upper=np.where(np.isfinite(program.upper), 0, reach),
+    )
+
+
+def with_design_of(program: Program, values: Floats) -> Program:
+    """With capacities fixed as in a solution of any model of the same components and nodes."""
+    lower, upper = program.lower.copy(), program.upper.copy()
+    for name in {"capacity", "built", "units_built"} & set(program.columns):
+        span = program.columns[name].span  # the design comes first in every model
+        lower[span] = upper[span] = values[span]
+    return replace(program, lower=lower, upper=upper)
+
+
+def with_limit(program: Program, factors: Floats, limit: float) -> Program:
+    """With the row `factors @ x <= limit`."""
+    count, rows = len(program.row_lower), Layout(program.rows)
+    rows["limit"] = Family("limit", (pd.Index([""], name="horizon"),), slice(count, count + 1), np.zeros(1, int))
+    return replace(
+        program,
+        matrix=sparse.vstack([program.matrix, sparse.csr_array(factors[np.newaxis])], format="csr"),
+        row_lower=np.append(program.row_lower, -np.inf),
+        row_upper=np.append(program.row_upper, limit),
+        rows=rows,
     )

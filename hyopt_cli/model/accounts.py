@@ -1,0 +1,67 @@
+"""What a solution costs and emits, worked out from its flows."""
+
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.model.build import Model
+
+COST_PARTS = (
+    *("investment", "fixed", "operation", "starts", "running", "carbon", "shortage"),
+    *("purchases", "sales", "contract_revenue", "contract_penalty", "risk"),
+)
+
+
+class Accounts:
+    def __init__(self, model: Model, values: Floats) -> None:
+        self._model, self._values, self._horizon = model, values, model.case.horizon
+        self._paid = [(part, "step" in price.dims, self._total(name, price)) for part, name, price in model.costs]
+
+    @cached_property
+    def parts(self) -> Floats:
+        """By part and node. They sum to the objective."""
+        horizon = self._horizon
+        yearly = np.zeros((len(COST_PARTS), len(horizon.nodes.names)))
+        for part, by_step, paid in self._paid:
+            yearly[COST_PARTS.index(part)] += horizon.per_year(paid) if by_step else paid
+        yearly[COST_PARTS.index("risk")] = self._model.case.spec.risk.beta * (self.tails[1] - self.expected_cost)
+        return yearly * horizon.nodes.weight
+
+    @cached_property
+    def scenario_cost(self) -> Floats:
+        steps = self._horizon.steps
+        hourly = sum((paid for _, by_step, paid in self._paid if by_step), np.zeros(len(steps)))
+        return np.bincount(steps.scenario, hourly * steps.hours) * self._horizon.scenarios.per_year
+
+    @cached_property
+    def expected_cost(self) -> Floats:
+        horizon = self._horizon
+        return np.bincount(horizon.scenario_node, self.scenario_cost * horizon.scenarios.weight).astype(float)
+
+    @cached_property
+    def tails(self) -> Floats:
+        """VaR and CVaR, by node. They come from the costs, since the model's own are loose where beta is 0."""
+        horizon, alpha = self._horizon, self._model.case.spec.risk.alpha
+        owns = [horizon.scenario_node == node for node in range(len(horizon.nodes.names))]
+        return np.transpose(
+            [tail_measures(self.scenario_cost[own], horizon.scenarios.weight[own], alpha) for own in owns]
+        )
+
+    @cached_property
+    def emissions(self) -> Floats:
+        hourly = sum((self._total(*term) for term in self._model.emissions), np.zeros(len(self._horizon.steps)))
+        return self._horizon.per_year(hourly)
+
+    def _total(self, variable: str, factor: xr.DataArray) -> Floats:
+        grid = self._model.program.columns[variable].arrange(self._values).variable
+        return (grid * factor.variable).sum(axis=0).to_numpy()
+
+
+def tail_measures(costs: Floats, weights: Floats, alpha: float) -> tuple[float, float]:
+    """VaR, the lowest cost that is not exceeded with probability alpha; and CVaR, the mean of the rest."""
+    order = np.argsort(costs, kind="stable")
+    reached = np.cumsum(weights[order]) >= alpha - 1e-12
+    value_at_risk = costs[order][reached.argmax()]
+    return float(value_at_risk), float(value_at_risk + weights @ np.maximum(costs - value_at_risk, 0) / (1 - alpha))

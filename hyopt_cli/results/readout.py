@@ -1,0 +1,45 @@
+"""A solution's numbers on the grids of the result, and the variables made of them."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import xarray as xr
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.case.values import Value
+from hyopt_cli.model.build import Model
+from hyopt_cli.results.coordinates import buses_by_kind, component_coordinates, time_coordinates
+from hyopt_cli.results.units import common_unit, rate_unit
+from hyopt_cli.solver.solution import Solution
+
+
+class Readout:
+    def __init__(self, model: Model, solution: Solution) -> None:
+        self.model, self.solution = model, solution
+        self.case, self.spec, self.horizon = model.case, model.case.spec, model.case.horizon
+        self.money = self.spec.economics.currency or "currency"
+        self.coordinates = time_coordinates(self.horizon) | component_coordinates(self.spec)
+        self.variables: dict[str, xr.Variable] = {}
+        self._buses = buses_by_kind(self.spec) | {"bus": {name: name for name in self.spec.buses}}
+
+    def solved(self, variable: str, member_dim: str, time_dim: str = "step", absent: float = 0.0) -> Floats:
+        """A variable for every member of a dimension, also those that the model left out."""
+        members, times = (self.coordinates[dim][1] for dim in (member_dim, time_dim))
+        if variable not in self.model.program.columns:
+            return np.full((len(members), len(times)), absent)
+        grid = self.model.program.columns[variable].arrange(self.solution.values, absent)
+        return grid.reindex({grid.dims[0]: members}, fill_value=absent).to_numpy()
+
+    def given(self, values: Iterable[Value]) -> Floats:
+        return np.reshape([self.case.per_step(value) for value in values], (-1, len(self.horizon.steps)))
+
+    def units(self, dim: str) -> list[str]:
+        return [self.spec.buses[bus].unit for bus in self._buses[dim].values()]
+
+    def put_rate(self, name: str, dim: str, values: Floats, meaning: str) -> None:
+        unit = common_unit(map(rate_unit, self.units(dim)), "the bus's unit per hour")
+        self.put(name, (dim, "step"), values, unit, meaning)
+
+    def put(self, name: str, dims: tuple[str, ...], values: Floats, units: str, meaning: str) -> None:
+        # Adding 0 turns the solver's -0.0 into 0.0.
+        self.variables[name] = xr.Variable(dims, values + 0.0, {"units": units, "long_name": meaning})

@@ -1,0 +1,112 @@
+"""The trade-off between cost and one other measure, by the epsilon-constraint method."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import get_args
+
+import numpy as np
+import xarray as xr
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.errors import InfeasibleError, InputError, LimitError, did_you_mean
+from hyopt_cli.inputs.case import Case
+from hyopt_cli.results.dataset import build_dataset
+from hyopt_cli.sizing import solve_as_given
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.derived import with_limit
+from hyopt_cli.solver.settings import Settings
+from hyopt_cli.solver.solution import Solution
+from hyopt_cli.studies.measures import Against, Measure, measure_for
+
+MOST_POINTS = 200
+_ROUNDING = 1e-7  # of a figure's range over the front
+
+
+@dataclass(frozen=True, eq=False)
+class _Point:
+    cost: float
+    measure: float
+    result: xr.Dataset
+
+
+def pareto_front(case: Case, against: Against, points: int, settings: Settings, control: Control) -> xr.Dataset:
+    """From the cheapest design to the best in the measure, at evenly spaced limits on the measure."""
+    if against not in get_args(Against):
+        raise InputError(f"There is no measure '{against}'. {did_you_mean(against, get_args(Against))}")
+    if not 2 <= points <= MOST_POINTS:
+        raise InputError(f"A front has from 2 to {MOST_POINTS} points, not {points}.")
+    study = _Study(measure_for(case, against), settings, control)
+    found = [study.cheapest()]
+    lowest, highest = study.least_measure(), found[0].measure
+    if highest - lowest > _ROUNDING * max(abs(highest), abs(lowest)):
+        limits = np.linspace(highest, lowest + _ROUNDING * (highest - lowest), points)[1:]
+        for number, limit in enumerate(limits, start=2):
+            found += study.within(limit, f"Point {number} of {points}")
+    return _front(_non_dominated(found), study)
+
+
+class _Study:
+    def __init__(self, measure: Measure, settings: Settings, control: Control) -> None:
+        self.measure, self.settings, self.control = measure, settings, control
+        self.model, self.status = measure.model, "optimal"
+
+    def cheapest(self) -> _Point:
+        program = self.model.program
+        best = self._solve("Least cost", program.cost)
+        if not program.integer.any():  # among equally cheap designs, the best in the measure
+            with suppress(InfeasibleError, LimitError):
+                tied = self._solve("Least cost, ties", self.measure.factors, (program.cost, best.objective))
+                best = replace(best, values=tied.values)
+        return self._point(best)
+
+    def least_measure(self) -> float:
+        return self._solve(f"Least {self.measure.name}", self.measure.factors).objective
+
+    def within(self, limit: float, label: str) -> list[_Point]:
+        try:
+            return [self._point(self._solve(label, self.model.program.cost, (self.measure.factors, limit)))]
+        except (InfeasibleError, LimitError):
+            self.control.note(f"{label} is left out: no design with {self.measure.name} of {limit:,.6g} was found.")
+            self.status = self.control.stop_reason or self.status
+            return []
+
+    def _solve(self, label: str, cost: Floats, limit: tuple[Floats, float] | None = None) -> Solution:
+        program = with_limit(self.model.program, *limit) if limit else self.model.program
+        self.control.begin(label)
+        solution = solve_as_given(replace(self.model, program=replace(program, cost=cost)), self.settings, self.control)
+        self.control.end()
+        self.status = self.status if solution.status == "optimal" else solution.status
+        return solution
+
+    def _point(self, solution: Solution) -> _Point:
+        result = build_dataset(self.model, solution, 0)
+        return _Point(result["cost"].sum().item(), self.measure.of(result, solution.values), result)
+
+
+def _non_dominated(points: list[_Point]) -> list[_Point]:
+    cost_noise = _ROUNDING * max(abs(point.cost) for point in points)
+    measure_noise = _ROUNDING * np.ptp([point.measure for point in points])
+    front: list[_Point] = []
+    for point in sorted(points, key=lambda point: (point.measure, point.cost)):
+        if front and point.cost < front[-1].cost and point.measure <= front[-1].measure + measure_noise:
+            front[-1] = point
+        elif not front or point.cost < front[-1].cost - cost_noise:
+            front.append(point)
+    return front[::-1]
+
+
+def _front(points: list[_Point], study: _Study) -> xr.Dataset:
+    first, measure = points[0].result, study.measure
+    front = xr.concat([point.result[["capacity", "built", "cost", "emissions"]] for point in points], "point")
+    money = first["cost"].attrs["units"]
+    bounds = [min(point.result.attrs["lower_bound"], point.cost) for point in points]
+    for name, values, units, meaning in (
+        ("objective", [point.cost for point in points], money, "cost"),
+        ("lower_bound", bounds, money, "no design within the point's limit on the measure costs less"),
+        ("measure", [point.measure for point in points], measure.units, measure.meaning),
+    ):
+        front[name] = xr.Variable("point", values, {"units": units, "long_name": meaning})
+    of_one_solve = ("objective", "lower_bound", "gap", "method", "seconds")
+    front.attrs = {key: value for key, value in first.attrs.items() if key not in of_one_solve}
+    front = front.assign_attrs(kind="pareto", status=study.status, against=measure.name)
+    return front.assign_coords(point=np.arange(1, len(points) + 1))

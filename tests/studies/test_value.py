@@ -1,0 +1,87 @@
+import json
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.settings import Settings
+from hyopt_cli.studies.subcases import mean_scenarios
+from hyopt_cli.studies.value import value_of
+from tests.support.cases import START, hourly, hours_as_scenarios, load_dict, plant, site, write_case
+
+
+def newsvendor(demand, **sections):
+    """Capacity costs 10 for an hour, and what it does not cover costs 40."""
+    generators = {"own": plant({"fixed_cost": 87600}), "backup": plant(marginal_cost=40, emissions=1)}
+    time = {"duration": "1h", "scenarios": hours_as_scenarios(len(demand))}
+    return site(demand, generators=generators, time=time, **sections)
+
+
+def value(case, **settings):
+    return value_of(load_dict(case), Settings(**settings), Control())
+
+
+def test_a_newsvendor_worked_on_paper(hyopt, tmp_path):
+    # For 2 or 6 it builds 6, at 60. The mean, 4, costs 40 + 40 * 2 / 2 = 80. Knowing costs (20 + 60) / 2.
+    path = write_case(tmp_path, newsvendor([2, 6]))
+    answer = json.loads(hyopt("value", path, "--json").stdout)
+    assert [answer[key] for key in ("objective", "vss", "evpi")] == pytest.approx([60, 20, 20])
+    assert answer["mean_value"]["capacity"]["main"]["own"] == pytest.approx(4)
+    assert (answer["reduction"]["cost"], answer["reduction"]["emissions"]) == pytest.approx((0.25, 1))
+    assert answer["notes"] == []
+    assert "Value of the stochastic solution: 20\n" in hyopt("value", path).stdout
+
+
+@settings(max_examples=5)
+@given(st.lists(st.integers(0, 9), min_size=6, max_size=6), st.sampled_from([0, 0.5]))
+def test_wait_and_see_is_below_stochastic_is_below_mean_value(demand, beta):
+    case = newsvendor(
+        demand, risk={"beta": beta}, storages={"store": plant({"fixed_cost": 2e4}, scope="oper-scenario")}
+    )
+    case["time"]["scenarios"] = hours_as_scenarios(3, 2)
+    answer = value(case)
+    # The ranges come from the solves' own bounds, which nothing has put in order.
+    assert answer["evpi_range"][1] >= -1e-6
+    assert answer["mean_value"]["cost"] >= answer["lower_bound"] - 1e-6
+    assert answer["wait_and_see"] <= answer["objective"] <= answer["mean_value"]["cost"] + 1e-6
+
+
+@pytest.mark.parametrize(
+    ("sections", "words"),
+    [({"storages": {"tank": plant(1)}}, "storage 'tank' ties"), ({"economics": {"emission_cap": 1e6}}, "cap ties")],
+)
+def test_tied_scenarios_have_no_evpi(sections, words):
+    answer = value(newsvendor([2, 6], **sections))
+    assert answer["evpi"] is None
+    assert any(words in note for note in answer["notes"])
+
+
+def test_an_infeasible_mean_value_design_is_said_to_be(hyopt, tmp_path):
+    case = newsvendor([2, 6])
+    del case["generators"]["backup"]
+    answer = value(case)
+    assert (answer["vss"], answer["mean_value"]["feasible"], answer["evpi"]) == (None, False, pytest.approx(20))
+    assert "mean-value design is infeasible" in hyopt("value", write_case(tmp_path, case)).stdout
+
+
+def test_a_gap_as_large_as_the_value_is_said_to_be():
+    assert any(
+        "as large as the" in note for note in value(newsvendor([2, 6, 3, 9]), method="decompose", gap=0.9)["notes"]
+    )
+
+
+def test_dumped_energy_counts_curtailed_wind():
+    # Both designs run the same farm of 10 for a demand of 2, in a wind of 0.4 or 0.8.
+    case = newsvendor([2, 2], series={"wind": hourly([0.4, 0.8])})
+    case["generators"]["farm"] = plant(10, availability="wind")
+    assert value(case)["stochastic"]["dumped"] == {"MWh": pytest.approx(4 * 8760)}
+
+
+def test_the_mean_of_unequal_scenarios_repeats_the_short_one():
+    fan = {
+        "long": {"start": START, "duration": "4h", "weight": 0.75},
+        "short": {"start": f"{START} 04:00", "duration": "2h", "weight": 0.25},
+    }
+    case = load_dict(site([4, 4, 8, 8, 0, 40], generators={"gas": plant()}, time={"scenarios": fan}))
+    assert mean_scenarios(case).profiles["demand"].tolist() == [3, 13, 6, 16]
