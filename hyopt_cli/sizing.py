@@ -1,6 +1,7 @@
 """From a case to a result."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 import xarray as xr
 
@@ -55,15 +56,22 @@ def solve_as_given(model: Model, settings: Settings, control: Control) -> Soluti
     """The model's program, which a study may have given another objective."""
     check_options(settings.solver_options)
     control.report("Solving")
+    with explaining_failures(model, settings, control):
+        return solve_program(model.program, settings, control)
+
+
+@contextmanager
+def explaining_failures(model: Model, settings: Settings, control: Control) -> Iterator[None]:
+    """Turns the solvers' signals into errors for users, and lets Ctrl-C stop a solver in good order."""
     try:
         with control.catching_interrupts():
-            return solve_program(model.program, settings, control)
+            yield
     except NoOptimumError:
         raise diagnose(model, settings, control) from None
     except StoppedError as stop:
         if stop.reason == "interrupted":
             raise KeyboardInterrupt from None
-        limit = "the time limit" if stop.reason == "time-limit" else "a limit in the solver options"
+        limit = "the time limit" if stop.reason == "time-limit" else "an iteration limit"
         raise LimitError(
             f"Stopped at {limit} before any feasible design was found, so there is no result. "
             "Raise the limit, or lengthen the step."

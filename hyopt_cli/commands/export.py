@@ -24,7 +24,9 @@ def export(
     Example: hyopt export offshore.yaml --variant mean-fan -o model.lp
     Example: hyopt export result.nc -o tables
     """
-    if source.suffix.lower() in {".nc", ".nc4"}:
+    from hyopt_cli.results.netcdf import is_netcdf
+
+    if is_netcdf(source):
         if variants or assignments:
             raise InputError("--variant and --set change a case, not a result. Solve again with them.")
         _export_result(source, output)

@@ -11,6 +11,7 @@ from hyopt_cli.errors import InputError, Problem
 if TYPE_CHECKING:
     from hyopt_cli.inputs.case import Case
     from hyopt_cli.solver.settings import Settings
+    from hyopt_cli.studies.design import Design
 
 CasePath = Annotated[Path, typer.Argument(metavar="CASE", help="The case file.", readable=False)]
 Variants = Annotated[
@@ -24,6 +25,8 @@ Assignments = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else on stdout.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress and no summary.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
+
+DESIGN = typer.Option("--design", metavar="FILE", help="A result (.nc), or a YAML file of capacities.", readable=False)
 
 MethodName = Annotated[str, typer.Option("--method", metavar="auto|direct|decompose", help="How to solve.")]
 Gap = Annotated[
@@ -46,9 +49,33 @@ def open_case(path: Path, variants: list[str] | None, assignments: list[str] | N
     from hyopt_cli.inputs.loading import load_case
 
     case = load_case(path, variants=variants or (), overrides=parse_assignments(assignments or ()))
-    for warning in case.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+    _warn(case.warnings)
     return case
+
+
+def open_design(path: Path, case: "Case") -> "Design":
+    from hyopt_cli.studies.design import read_design
+
+    design = read_design(path, case)
+    _warn(design.warnings)
+    return design
+
+
+def _warn(warnings: tuple[Problem, ...]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+def duration(flag: str, text: str, *, may_be_zero: bool = False) -> int:
+    from hyopt_cli.case.scalars import parse_duration
+
+    try:
+        seconds = parse_duration(text)
+    except ValueError as error:
+        raise InputError(Problem(str(error), flag)) from None
+    if not (seconds or may_be_zero):
+        raise InputError(Problem("Must be longer than 0.", flag))
+    return seconds
 
 
 def settings_from(

@@ -7,7 +7,7 @@ from typing import Any
 import typer
 
 from hyopt_cli.commands.failures import INTERRUPTED
-from hyopt_cli.errors import LimitError
+from hyopt_cli.errors import InfeasibleError, LimitError
 
 
 def print_json(data: dict[str, Any]) -> None:
@@ -15,7 +15,9 @@ def print_json(data: dict[str, Any]) -> None:
 
 
 def exit_for(status: str) -> None:
-    if status != "optimal":
+    if status == "failed":
+        raise typer.Exit(InfeasibleError.exit_status)
+    if status not in ("optimal", "feasible", "rh-feasible"):
         print(
             f"warning: Stopped before reaching the gap ({status}). The result is the best so far.",
             file=sys.stderr,

@@ -34,7 +34,21 @@ class Nodes:
     def is_leaf(self) -> Bools:
         return ~np.isin(np.arange(len(self.names)), self.parent)
 
-    def lineage(self, node: int) -> list[int]:
+    @property
+    def share_of_time(self) -> Floats:
+        """Each node's share of the expected length of the horizon."""
+        return self.probability * self.seconds / (self.probability @ self.seconds)
+
+    @cached_property
+    def ages(self) -> Floats:
+        """By node and building node: how old a build is when the node starts. Infinite off the node's lineage."""
+        ages = np.full((len(self.names), len(self.names)), np.inf)
+        for node in range(len(self.names)):
+            ancestors = self._lineage(node)
+            ages[node, ancestors] = self.start[node] - self.start[ancestors]
+        return ages
+
+    def _lineage(self, node: int) -> list[int]:
         """The node, its parent, and so on up to the root."""
         line = [node]
         while self.parent[line[-1]] != NONE:

@@ -49,6 +49,9 @@ class Case:
             resolved.append(value.by_node.get(name, math.inf if parent == NONE else resolved[parent]))
         return resolved
 
+    def follows_a_series(self, value: Value) -> bool:
+        return any(isinstance(own, SeriesRef) for own in self.in_nodes(value))
+
     def per_node(self, value: Value) -> Floats:
         return np.array(self.in_nodes(value), dtype=float)
 

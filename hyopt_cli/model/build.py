@@ -54,8 +54,7 @@ class Model:
 
     def yearly_mean(self, terms: Iterable[tuple[str, xr.DataArray]]) -> Floats:
         """The factor of each column in the terms' expected amount per year, over the whole horizon."""
-        expected_time = self.case.horizon.nodes.probability * self.case.horizon.nodes.seconds
-        return self._factors(terms, expected_time / expected_time.sum())
+        return self._factors(terms, self.case.horizon.nodes.share_of_time)
 
     def _factors(self, terms: Iterable[tuple[str, xr.DataArray]], node_weight: Floats) -> Floats:
         horizon, factors = self.case.horizon, np.zeros(len(self.program.cost))

@@ -65,10 +65,6 @@ def annuity_factor(rate: float, years: Floats) -> Floats:
 
 def _serves(f: Formulation, lifetime: xr.DataArray) -> xr.DataArray:
     """1 where what is built in one node is available in another, by component."""
-    nodes, index = f.horizon.nodes, f.indexes["node"]
-    age = np.full((len(index), len(index)), np.inf)
-    for node in range(len(index)):
-        ancestors = nodes.lineage(node)
-        age[node, ancestors] = nodes.start[node] - nodes.start[ancestors]
-    ages = xr.DataArray(age, [index, index.rename("built_in")])
+    index = f.indexes["node"]
+    ages = xr.DataArray(f.horizon.nodes.ages, [index, index.rename("built_in")])
     return (ages < lifetime.rename(node="built_in")).astype(float).transpose("component", "node", "built_in")

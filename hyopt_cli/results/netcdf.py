@@ -32,6 +32,10 @@ def write_result(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
             raise OSError(errno.EIO, str(error)) from None
 
 
+def is_netcdf(path: Path) -> bool:
+    return path.suffix.lower() in {".nc", ".nc4"}
+
+
 def read_result(path: str | os.PathLike[str]) -> xr.Dataset:
     """Read a result file into memory, checking that it is one."""
 

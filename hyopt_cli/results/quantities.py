@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from hyopt_cli.case.values import SeriesRef
 from hyopt_cli.results.readout import Readout
 from hyopt_cli.results.units import common_unit
 
@@ -41,7 +40,7 @@ def add_flows(r: Readout) -> None:
     # Where both are free, the split between curtailment and spill is arbitrary. Their sum is not.
     dumped = r.solved("spill", "bus").copy()
     for generator, curtailed in zip(spec.generators.values(), unused, strict=True):
-        if any(isinstance(own, SeriesRef) for own in r.case.in_nodes(generator.availability)):
+        if r.case.follows_a_series(generator.availability):
             dumped[list(spec.buses).index(generator.bus)] += curtailed
     r.put_rate("dumped", "bus", dumped, "spill, plus curtailment of generators whose availability is a series")
 

@@ -46,6 +46,14 @@ class Control:
         """Start one of a study's solves. Each has the whole time limit."""
         self._began, self._label = time.monotonic(), f"{label}: "
 
+    @contextmanager
+    def labelled(self, label: str) -> Iterator[None]:
+        before, self._label = self._label, f"{label}: "
+        try:
+            yield
+        finally:
+            self._label = before
+
     def end(self) -> None:
         """A study has no use for the solve that Ctrl-C cut short."""
         if self.interrupted:

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from hyopt_cli.arrays import Floats
+from hyopt_cli.arrays import Floats, Ints
 from hyopt_cli.model.program import Family, Layout, Program
 
 LACK, SURPLUS = "lack:", "surplus:"
+DESIGN_VARIABLES = ("capacity", "built", "units_built")
 
 
 def with_slack(program: Program, families: Iterable[str], lack_cost: Floats, surplus_cost: Floats) -> Program:
@@ -55,12 +56,15 @@ def endless_directions(program: Program, reach: Floats) -> Program:
     )
 
 
+def design_columns(program: Program) -> Ints:
+    """They come first, so they are the same in every model of the same components and nodes."""
+    return np.arange(sum(len(program.columns[name].cells) for name in DESIGN_VARIABLES if name in program.columns))
+
+
 def with_design_of(program: Program, values: Floats) -> Program:
     """With capacities fixed as in a solution of any model of the same components and nodes."""
-    lower, upper = program.lower.copy(), program.upper.copy()
-    for name in {"capacity", "built", "units_built"} & set(program.columns):
-        span = program.columns[name].span  # the design comes first in every model
-        lower[span] = upper[span] = values[span]
+    lower, upper, design = program.lower.copy(), program.upper.copy(), design_columns(program)
+    lower[design] = upper[design] = values[design]
     return replace(program, lower=lower, upper=upper)
 
 

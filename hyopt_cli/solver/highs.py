@@ -25,7 +25,7 @@ _DUAL_TOLERANCE = 1e-6
 
 def check_options(options: Mapping[str, OptionValue]) -> None:
     """HiGHS ignores a bad option in silence, unless its answer is read."""
-    highs = _quiet_highs()
+    highs = quiet_highs()
     problems = []
     for name, value in options.items():
         if name in _OWN_FLAGS or name in _UNSAFE:
@@ -43,12 +43,17 @@ def check_options(options: Mapping[str, OptionValue]) -> None:
 
 
 def load(program: LinearProgram, options: Mapping[str, OptionValue]) -> highspy.Highs:
-    highs = _quiet_highs()
+    highs = quiet_highs()
     if "log_file" in options:
         highs.setOptionValue("output_flag", True)
     for name, value in options.items():
         _set_option(highs, name, value)
     highs.setOptionValue("log_to_console", False)  # standard output belongs to the result
+    pass_program(highs, program)
+    return highs
+
+
+def pass_program(highs: highspy.Highs, program: LinearProgram) -> None:
     matrix = program.matrix
     arguments: tuple[Any, ...] = (
         *(matrix.shape[1], matrix.shape[0], matrix.nnz),
@@ -58,7 +63,6 @@ def load(program: LinearProgram, options: Mapping[str, OptionValue]) -> highspy.
     )
     if highs.passModel(*arguments) == highspy.HighsStatus.kError:
         raise InputError("The numbers in this case span too wide a range for the solver. Check their units.")
-    return highs
 
 
 def run(highs: highspy.Highs, seconds: float) -> highspy.HighsModelStatus:
@@ -80,7 +84,7 @@ def solve_with_integers(
     highs: highspy.Highs, columns: Ints, gap: float, seconds: float
 ) -> tuple[highspy.HighsModelStatus, Floats | None, float]:
     """Solve a copy in which `columns` are integer. Returns the outcome, the best point and the bound."""
-    copy = _quiet_highs()
+    copy = quiet_highs()
     copy.passModel(highs.getLp())
     copy.changeColsIntegrality(len(columns), columns.astype(np.int32), np.ones(len(columns), np.uint8))
     copy.setOptionValue("mip_rel_gap", gap)
@@ -125,7 +129,7 @@ def dual_bound(program: LinearProgram, duals: Floats) -> float:
     return bound if np.isfinite(bound) else -np.inf
 
 
-def _quiet_highs() -> highspy.Highs:
+def quiet_highs() -> highspy.Highs:
     highs = highspy.Highs()
     highs.setOptionValue("log_to_console", False)
     highs.setOptionValue("output_flag", False)

@@ -6,7 +6,7 @@ from typing import Literal
 
 from hyopt_cli.arrays import Floats
 
-Status = Literal["optimal", "time-limit", "solver-limit", "interrupted"]
+Status = Literal["optimal", "time-limit", "solver-limit", "iteration-limit", "rh-feasible", "interrupted"]
 
 
 @dataclass(frozen=True, eq=False)

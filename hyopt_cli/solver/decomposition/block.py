@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
@@ -80,9 +81,10 @@ class BlockSolver:
         return self._last[1]
 
     def dispatch(self, request: Request) -> Floats:
-        """The values of the block's own variables, for a request at full resolution."""
+        """The values of the block's own variables. Those that were merged share their sum equally."""
         self.solve(request)
-        return adapter.values_of(self._highs)[~self._is_slack]
+        merged = cast(Aggregation, self._steps).column
+        return (adapter.values_of(self._highs) / np.bincount(merged))[merged][~self._is_slack]
 
     def _load(self, interval: Ints | None) -> Aggregation:
         block, program = self._block, self._program
@@ -148,7 +150,7 @@ class BlockSolver:
             highs.changeColsCost(len(self._slacks), self._slacks, self._passed_penalty)
 
     def _gradient(self, bounds: Bounds, duals: Floats, reduced_costs: Floats) -> Floats:
-        return self._block.limits.gradient(bounds, reduced_costs) - np.asarray(self._by_link @ duals)
+        return np.asarray(self._block.limits.gradient(bounds, reduced_costs) - self._by_link @ duals)
 
     def _crossed(self, bounds: Bounds) -> Answer:
         """The feasibility cut that keeps a variable's lower bound below its upper one."""

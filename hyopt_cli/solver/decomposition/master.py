@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from hyopt_cli.arrays import Floats
+from hyopt_cli.arrays import Bools, Floats
 from hyopt_cli.model.program import LinearProgram
 from hyopt_cli.solver import highs as adapter
 from hyopt_cli.solver.decomposition.block import Answer, least
@@ -117,18 +117,24 @@ class Master:
         """Fix the integers at the best values that the cuts so far suggest. Returns a bound over all values."""
         program = self._split.master
         self._forgets = False  # a dropped cut could bring back a choice that has been tried
-        self._lower, self._upper = program.lower, program.upper
-        self._pass_bounds()
+        self.release()
         relaxed = self._solve()
         outcome, values, bound = adapter.solve_with_integers(self._highs, np.flatnonzero(program.integer), gap, seconds)
         if outcome in NO_OPTIMUM:
             raise NoOptimumError
         if values is None:
             raise BreakdownError("no whole numbers of units were found")
-        whole = values[: self._size].round()
-        self._lower, self._upper = (np.where(program.integer, whole, own) for own in (program.lower, program.upper))
-        self._pass_bounds()
+        self.hold(program.integer, values[: self._size].round())
         return -math.inf if relaxed.boxed else bound
+
+    def hold(self, held: Bools, point: Floats) -> None:
+        """Fix these variables, and only these."""
+        program = self._split.master
+        self._lower, self._upper = (np.where(held, point, own) for own in (program.lower, program.upper))
+        self._pass_bounds()
+
+    def release(self) -> None:
+        self.hold(np.zeros(self._size, bool), np.zeros(self._size))
 
     def widen_box(self) -> None:
         if self._box >= _LAST_BOX:

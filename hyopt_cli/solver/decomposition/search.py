@@ -20,6 +20,7 @@ NEGLIGIBLE = 1e-6
 
 _FIRST_STRIDE, _SHORTEST_STRIDE, _LONGEST_STRIDE = 0.4, 0.2, 0.9
 _MOST_ROUNDS = 3000
+_INTEGER_TOLERANCE = 0.2  # of the gap
 _LEAST_GAIN = 0.3  # of a block's even share of the gap: a cut that gains less only slows the master
 _POLISHING_ROUNDS = 8
 _POLISHED = 0.1  # of the gap
@@ -55,7 +56,8 @@ class Search:
         self.centre = self.proposal.point
         self.best: Design | None = None
         self.lower_bound = -math.inf
-        self.integers_fixed = False
+        self.is_restricted = False
+        """Whether the master holds the integers, or more, fixed. Its bound is then none on the whole."""
         self.rounds = 0
 
     @property
@@ -67,7 +69,7 @@ class Search:
         """Whether the best design is within the gap of this bound."""
         return self.best is not None and within(bound, self.best.cost, self.gap)
 
-    def converge(self, interval: Ints | None, tolerance: float) -> Trial:
+    def converge(self, interval: Ints | None, tolerance: float, *, adapts_penalty: bool = True) -> Trial:
         """Minimise the penalised cost on these intervals, unless the schedule calls for a pause.
 
         The master's optimum jumps about, so each round tries a point only part of the way to it from the
@@ -82,7 +84,11 @@ class Search:
                 return incumbent
             distance = incumbent.cost - proposal.objective
             settled = within(proposal.objective, incumbent.cost, tolerance)
-            if self._slack_pays(incumbent, distance, tolerance) and self.penalty.raise_where(incumbent.penalty_paid):
+            if (
+                adapts_penalty
+                and self._slack_pays(incumbent, distance, tolerance)
+                and self.penalty.raise_where(incumbent.penalty_paid)
+            ):
                 incumbent = self._try(incumbent.point, intervals)
             elif settled and not proposal.boxed:
                 return incumbent
@@ -124,6 +130,20 @@ class Search:
             patience -= math.isfinite(cheapest.cost)
         return cheapest
 
+    def choose_integers(self) -> None:
+        seconds = max(self.schedule.control.remaining / 2, 1)
+        self.lower_bound = max(self.lower_bound, self.master.choose_integers(_INTEGER_TOLERANCE * self.gap, seconds))
+        self.is_restricted = True
+
+    def release(self) -> None:
+        self.master.release()
+        self.is_restricted = False
+
+    def design_at_centre(self, interval: Ints) -> Design:
+        """The aggregated model's solution. It is not feasible at full resolution, so it has no true cost."""
+        requests = self._requests(self.centre, self.penalty.by_kind, self._by_block(interval))
+        return Design(self.centre, self.pool.dispatch(requests), math.inf)
+
     @staticmethod
     def _slack_pays(incumbent: Trial, distance: float, tolerance: float) -> bool:
         """Whether the bound has risen well past what the incumbent would cost if its slack were free."""
@@ -131,7 +151,7 @@ class Search:
 
     def _propose(self) -> Proposal:
         self.proposal = self.master.propose()
-        if not (self.proposal.boxed or self.integers_fixed):
+        if not (self.proposal.boxed or self.is_restricted):
             self.lower_bound = max(self.lower_bound, self.proposal.objective)
         return self.proposal
 
@@ -141,8 +161,7 @@ class Search:
         self.rounds += 1
         if self.rounds > _MOST_ROUNDS:
             raise BreakdownError(f"it did not converge in {_MOST_ROUNDS} rounds")
-        penalty = self.penalty.by_kind if allow_slack else None
-        requests = [Request(point[b.links], penalty, i) for b, i in zip(self.split.blocks, intervals, strict=True)]
+        requests = self._requests(point, self.penalty.by_kind if allow_slack else None, intervals)
         try:
             answers = self.pool.solve(requests, self.schedule.checkpoint)
         except UnboundedBlockError:
@@ -154,10 +173,13 @@ class Search:
             return Trial(point, math.inf, np.zeros_like(self.penalty.by_kind), new_cuts)
         cost = float(self.split.master.cost @ point) + sum(answer.value for answer in answers)
         paid = [answer.penalty_paid for answer in answers if answer.penalty_paid is not None]
-        is_whole = self.integers_fixed or not self.split.master.integer.any()
+        is_whole = self.is_restricted or not self.split.master.integer.any()
         if not paid and intervals[0] is None and is_whole and (self.best is None or cost < self.best.cost):
             self.best = Design(point, self.pool.dispatch(requests), cost)
         return Trial(point, cost, sum(paid, np.zeros_like(self.penalty.by_kind)), new_cuts)
+
+    def _requests(self, point: Floats, penalty: Floats | None, intervals: Sequence[Ints | None]) -> list[Request]:
+        return [Request(point[b.links], penalty, i) for b, i in zip(self.split.blocks, intervals, strict=True)]
 
     def _by_block(self, interval: Ints | None) -> list[Ints | None]:
         steps = (placement.steps for placement in self.split.placements)

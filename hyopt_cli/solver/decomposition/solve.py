@@ -14,12 +14,12 @@ from hyopt_cli.solver.decomposition.schedule import Schedule
 from hyopt_cli.solver.decomposition.search import NEGLIGIBLE, Search, within
 from hyopt_cli.solver.decomposition.split import split_program
 from hyopt_cli.solver.settings import Settings
-from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, StoppedError
+from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, Status, StoppedError
 
 # Steps merged into one, and the gap at which to move on.
 _COARSE_STAGES = ((8, 5e-2), (3, 2e-2))
 # As multiples of the gap. Polishing often gains enough to close it from the first tolerance.
-_FIRST_TOLERANCE, _RELAXED_TOLERANCE, _INTEGER_TOLERANCE = 1.8, 0.7, 0.2
+_FIRST_TOLERANCE, _RELAXED_TOLERANCE = 1.8, 0.7
 _TIGHTENING = 0.4
 _SMALLEST_TOLERANCE = 1e-12
 
@@ -36,7 +36,7 @@ def solve_decomposed(program: Program, step_block: Ints, settings: Settings, con
             raise NoOptimumError from None
         except StoppedError:
             pass
-    return run.solution(program)
+    return solution_of(run.search, run.priced_by or run.search.proposal, program, control.stop_reason or "time-limit")
 
 
 class _Run:
@@ -61,8 +61,7 @@ class _Run:
 
     def _try_integers(self) -> None:
         search, before = self.search, self.search.best
-        bound = search.master.choose_integers(_INTEGER_TOLERANCE * search.gap, max(self.control.remaining / 2, 1))
-        search.lower_bound, search.integers_fixed = max(search.lower_bound, bound), True
+        search.choose_integers()
         if search.suffices(search.lower_bound):
             return
         with suppress(NoOptimumError):  # these numbers of units are infeasible, and now the cuts say so
@@ -93,13 +92,14 @@ class _Run:
                 tolerance *= _TIGHTENING
         raise BreakdownError("rounding errors are larger than the gap")
 
-    def solution(self, program: Program) -> Solution:
-        search, reason = self.search, self.control.stop_reason or "time-limit"
-        if search.best is None:
-            raise StoppedError(reason)
-        values = whole_values(search.split, search.best)[: len(program.cost)]
-        duals = whole_duals(search.split, self.priced_by or search.proposal)[: len(program.row_lower)]
-        objective = float(program.cost @ values)
-        bound = objective if search.best.cost - search.lower_bound <= NEGLIGIBLE else min(search.lower_bound, objective)
-        status = "optimal" if search.suffices(search.lower_bound) else reason
-        return Solution(status, "decompose", values, duals, objective, bound)
+
+def solution_of(search: Search, priced_by: Proposal, program: Program, reason: Status) -> Solution:
+    """`reason` is why the search ended, if the gap is still open."""
+    if search.best is None:
+        raise StoppedError(reason)
+    values = whole_values(search.split, search.best)[: len(program.cost)]
+    duals = whole_duals(search.split, priced_by)[: len(program.row_lower)]
+    objective = float(program.cost @ values)
+    bound = objective if search.best.cost - search.lower_bound <= NEGLIGIBLE else min(search.lower_bound, objective)
+    status = "optimal" if search.suffices(search.lower_bound) else reason
+    return Solution(status, "decompose", values, duals, objective, bound)

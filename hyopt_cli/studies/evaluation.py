@@ -1,0 +1,74 @@
+"""Operating a given design with perfect foresight."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hyopt_cli.inputs.case import Case
+from hyopt_cli.model.build import Model, build_model
+from hyopt_cli.results.dataset import build_dataset
+from hyopt_cli.results.summary import summarise
+from hyopt_cli.sizing import solve_as_given, solve_case, solve_model
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.derived import with_design_of
+from hyopt_cli.solver.settings import Settings
+from hyopt_cli.studies import unserved as u
+from hyopt_cli.studies.design import Design
+
+_HEADROOM = 1e-8  # of the demand, so that the first solve's rounding leaves the second feasible
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """The dispatch, and the command's JSON."""
+
+    result: xr.Dataset
+    summary: dict[str, Any]
+
+
+def evaluate(case: Case, design: Design, settings: Settings, control: Control, *, regret: bool = False) -> Check:
+    """First miss as little must-meet demand as possible, and then serve the rest at least cost."""
+    model = build_model(u.with_shortage_allowed(case))
+    model = replace(model, program=with_design_of(model.program, design.as_values(model.program)))
+    model, status = _with_least_missed(case, model, settings, control)
+    control.begin("Least cost")
+    solution = solve_model(model, settings, control)
+    control.end()
+    result = build_dataset(model, solution, control.elapsed).assign_attrs(kind="evaluation")
+    shortage = result["shortage"].to_numpy()
+    unserved = u.by_bus(case, shortage)
+    feasible = not u.by_bus(case, shortage * u.must_meet(case)[:, np.newaxis]).any()
+    summary = summarise(result) | {"feasible": feasible} | u.shortfall_figures(case, unserved)
+    statuses = [status, solution.status]
+    if regret:
+        control.begin("The case's own optimum")
+        best = solve_case(case, settings, control)
+        control.end()
+        # A design that misses demand looks cheap for what it does not deliver.
+        summary["optimum"] = optimum = min(best.attrs["objective"], solution.objective if feasible else np.inf)
+        summary["regret"] = solution.objective - optimum if feasible else None
+        statuses.append(best.attrs["status"])
+    summary["status"] = next((each for each in statuses if each != "optimal"), "optimal")
+    return Check(u.with_unserved(result, unserved), summary)
+
+
+def _with_least_missed(case: Case, model: Model, settings: Settings, control: Control) -> tuple[Model, str]:
+    program, missed = model.program, u.must_meet_columns(case, model.program)
+    if not missed.any():
+        return model, "optimal"
+    # Loads in different units count by the share of their demand.
+    shortage = program.columns["shortage"]
+    peak = shortage.arrange(program.upper).max("step")
+    units = np.array([case.spec.buses[load.bus].unit for load in case.spec.loads.values()])
+    size = peak.copy(data=[peak[units == unit].sum().item() or 1 for unit in units])
+    control.begin("Least unserved")
+    cost = model.yearly_mean([("shortage", 1 / size)]) * missed
+    least = solve_as_given(replace(model, program=replace(program, cost=cost)), settings, control)
+    control.end()
+    upper = program.upper.copy()
+    upper[missed] = np.minimum(
+        least.values[missed] + _HEADROOM * upper[missed] * (least.values[missed] > 0), upper[missed]
+    )
+    return replace(model, program=replace(program, upper=upper)), least.status

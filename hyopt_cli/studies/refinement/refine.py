@@ -1,0 +1,213 @@
+"""The rounds of a refinement.
+
+The aggregated model is solved by the decomposition, whose cuts and bases stay valid when an interval is split:
+that is the warm start. A second decomposition works at full resolution. It prices the aggregated design and
+finds a feasible one near it, and its cuts never enter the lower bound.
+"""
+
+import math
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+from typing import Any, Literal, get_args
+
+import numpy as np
+import xarray as xr
+
+from hyopt_cli.arrays import Floats, Ints
+from hyopt_cli.clock import HOUR
+from hyopt_cli.errors import InputError, did_you_mean
+from hyopt_cli.inputs.case import Case
+from hyopt_cli.model.build import Model, build_model
+from hyopt_cli.model.program import NO_STEP
+from hyopt_cli.results.dataset import build_dataset
+from hyopt_cli.results.summary import finite_or_none, summarise
+from hyopt_cli.sizing import explaining_failures
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.decomposition.assembly import whole_duals, whole_values
+from hyopt_cli.solver.decomposition.block import UnboundedBlockError
+from hyopt_cli.solver.decomposition.partition import blocks_of
+from hyopt_cli.solver.decomposition.pool import ThreadPool
+from hyopt_cli.solver.decomposition.schedule import Schedule
+from hyopt_cli.solver.decomposition.search import Search
+from hyopt_cli.solver.decomposition.solve import solution_of
+from hyopt_cli.solver.decomposition.split import split_program
+from hyopt_cli.solver.derived import design_columns
+from hyopt_cli.solver.highs import check_options
+from hyopt_cli.solver.risk import settle_risk
+from hyopt_cli.solver.scaling import find_scaling
+from hyopt_cli.solver.settings import Settings
+from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, Status, StoppedError, relative_gap
+from hyopt_cli.studies.evaluation import Check
+from hyopt_cli.studies.refinement import scores
+from hyopt_cli.studies.refinement.failures import FailureFinder
+
+Rule = Literal["prices", "rho", "rolling-horizon", "random"]
+
+_GROWTH = 0.2  # intervals added in a round, as a share of those there are
+_COARSE_TOLERANCE = 0.1  # of the gap that is left
+_PRICING_TOLERANCE = 3e-3
+
+
+@dataclass(frozen=True)
+class Refinement:
+    rule: Rule = "prices"
+    start: int = 12 * HOUR
+    max_iterations: int = 50
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.rule not in get_args(Rule):
+            raise InputError(f"There is no rule '{self.rule}'. {did_you_mean(self.rule, get_args(Rule))}")
+        if self.max_iterations < 1 or self.seed < 0:
+            raise InputError("--max-iterations must be at least 1, and --seed at least 0.")
+
+
+def refine(case: Case, refinement: Refinement, settings: Settings, control: Control) -> Check:
+    check_options(settings.solver_options)
+    control.report("Building the model")
+    model = build_model(case)
+    if (model.program.integer & (model.program.columns.step != NO_STEP)).any():
+        raise InputError("Long steps cannot keep units whole. Use 'hyopt solve', or set 'commitment.relax: true'.")
+    with (
+        closing(_Refiner(model, refinement, settings, control)) as refiner,
+        explaining_failures(model, settings, control),
+    ):
+        solution = settle_risk(model, refiner.run(), settings, control)
+    result = build_dataset(model, solution, control.elapsed).assign_attrs(kind="refinement", rule=refinement.rule)
+    money, history = result["cost"].attrs["units"], refiner.history
+    for key, units in (("intervals", "1"), ("lower_bound", money), ("upper_bound", money), ("seconds", "s")):
+        values = np.array([each[key] for each in history], dtype=int if key == "intervals" else float)
+        result[f"iteration_{key}"] = xr.Variable("iteration", values, {"units": units})
+    result["interval"] = xr.Variable("step", refiner.interval, {"units": "1", "long_name": "the step's last interval"})
+    result = result.assign_coords(iteration=np.arange(1, len(history) + 1))
+    return Check(
+        result, summarise(result) | {"rule": refinement.rule, "steps": len(refiner.interval), "iterations": history}
+    )
+
+
+class _Refiner:
+    def __init__(self, model: Model, refinement: Refinement, settings: Settings, control: Control) -> None:
+        self.case, self.refinement, self.control = model.case, refinement, control
+        self.scaling = find_scaling(model.program)
+        self.program = program = self.scaling.apply(model.program)
+        step_block = blocks_of(program)
+        self.split, self.gap = (
+            split_program(program, step_block),
+            settings.gap_for(has_integers=bool(program.integer.any())),
+        )
+        self.pools = [ThreadPool(self.split.blocks, settings.solver_options, settings.workers) for _ in range(2)]
+        # Pricing has a master of its own: feasibility cuts would refuse the very design that is to be priced.
+        searches = (Search(self.split, self.pools[pool], Schedule(control), self.gap) for pool in (0, 1, 1))
+        self.coarse, self.pricing, self.fine = searches
+        self.pricing.is_restricted = self.fine.is_restricted = True
+        self.is_design = np.isin(self.split.master_columns, design_columns(program))
+        opens = np.diff([step_block, self.case.horizon.step_offset // refinement.start], prepend=-1).any(axis=0)
+        self.interval: Ints = np.cumsum(opens) - 1
+        self.random = np.random.default_rng(refinement.seed)
+        self.finder = FailureFinder(self.case, program) if refinement.rule == "rolling-horizon" else None
+        self.history: list[dict[str, Any]] = []
+
+    def close(self) -> None:
+        for pool in self.pools:
+            pool.close()
+
+    def run(self) -> Solution:
+        status: Status = "solver-limit"
+        with self.control.costs_scaled(self.scaling.cost), suppress(StoppedError):
+            try:
+                status = self._iterate()
+            except UnboundedBlockError:
+                raise InputError(
+                    "On long steps this case gains without limit, as by buying in one hour and selling in the next. "
+                    "Give the markets limits, or use 'hyopt solve'."
+                ) from None
+            except BreakdownError as error:
+                self.control.note(f"Stopped, because {error}.")
+        self.fine.lower_bound = self.coarse.lower_bound
+        solution = solution_of(self.fine, self.coarse.proposal, self.program, self.control.stop_reason or status)
+        return self.scaling.undo(replace(solution, method="refine"))
+
+    def _iterate(self) -> Status:
+        for number in range(1, self.refinement.max_iterations + 1):
+            with self.control.labelled(f"Iteration {number}, {self.interval[-1] + 1:,} intervals"):
+                self._solve_coarse()
+                self.pricing.lower_bound = self.fine.lower_bound = self.coarse.lower_bound
+                finer = self._finer()
+                self._find_feasible(keep_design=finer is None)
+            self._record()
+            if self.fine.suffices(self.coarse.lower_bound) or self.coarse.schedule.calls_for_pause():
+                break
+            if finer is None:
+                return "rh-feasible"
+            self.interval = finer if number < self.refinement.max_iterations else self.interval
+        return "time-limit" if self.coarse.schedule.calls_for_pause() else "iteration-limit"
+
+    def _solve_coarse(self) -> None:
+        coarse, left = (
+            self.coarse,
+            relative_gap(self.coarse.lower_bound, self.fine.best.cost if self.fine.best else math.inf),
+        )
+        tolerance = _COARSE_TOLERANCE * max(self.gap, 0 if self.finder else min(left, 0.1))
+        if coarse.is_restricted:
+            coarse.release()
+        coarse.converge(self.interval, tolerance)
+        if self.split.master.integer.any():
+            coarse.choose_integers()
+            with suppress(NoOptimumError):
+                coarse.centre = coarse.master.propose().point
+                coarse.converge(self.interval, tolerance)
+
+    def _finer(self) -> Ints | None:
+        """The next partition; None if the rule is content."""
+        interval, rule = self.interval, self.refinement.rule
+        budget, everywhere = math.ceil(_GROWTH * (interval[-1] + 1)), np.ones(len(interval), bool)
+        if self.finder:
+            failing = self.finder.failing_steps(self._coarse_values(), interval)
+            if failing is None:
+                return None
+            finer = scores.split(interval, np.zeros(interval[-1] + 1), failing, len(interval))
+        elif rule == "prices":
+            finer = scores.split(interval, *scores.price_scores(self._prices(), interval), budget)
+        elif rule == "rho":
+            capacity = self.program.columns["capacity"].arrange(self._coarse_values()).to_numpy()
+            amounts = scores.net_load(self.case, capacity) * self.case.horizon.steps.hours
+            finer = scores.split(interval, scores.rho_scores(amounts, interval), everywhere, budget)
+        else:
+            finer = interval
+        if finer[-1] == interval[-1]:  # the random rule, or one that has nothing left to point at
+            finer = scores.split(interval, self.random.random(interval[-1] + 1), everywhere, budget)
+        return finer
+
+    def _coarse_values(self) -> Floats:
+        values = whole_values(self.split, self.coarse.design_at_centre(self.interval))
+        return values[: len(self.program.cost)] * self.scaling.column
+
+    def _prices(self) -> Floats:
+        """Of the aggregated design at full resolution, in scaled units. Where it falls short, they are the penalty."""
+        pricing = self.pricing
+        pricing.penalty.by_kind, pricing.centre = self.coarse.penalty.by_kind, self.coarse.centre
+        pricing.master.hold(self.is_design, pricing.centre)
+        pricing.best = None  # or it would stop as soon as its bound passed an earlier design's cost
+        pricing.converge(None, _PRICING_TOLERANCE, adapts_penalty=False)
+        return self.program.rows["balance"].arrange(whole_duals(self.split, pricing.proposal)).to_numpy()
+
+    def _find_feasible(self, *, keep_design: bool) -> None:
+        """Near the aggregated design; or, if that one is to be the answer, for that one."""
+        fine, before = self.fine, self.fine.best
+        held = self.is_design if keep_design else self.split.master.integer
+        fine.master.hold(held, self.coarse.centre)
+        fine.centre, fine.proposal = self.coarse.centre, self.coarse.proposal
+        fine.best = None if keep_design else before
+        try:
+            fine.repair()
+        except NoOptimumError:
+            if not held.any():
+                raise
+        finally:
+            fine.best = fine.best or before
+
+    def _record(self) -> None:
+        upper = self.fine.best.cost if self.fine.best else math.inf
+        lower, upper = min(self.coarse.lower_bound, upper) / self.scaling.cost, upper / self.scaling.cost
+        bounds = {"lower_bound": finite_or_none(lower), "upper_bound": finite_or_none(upper)}
+        self.history.append({"intervals": int(self.interval[-1] + 1), **bounds, "seconds": self.control.elapsed})

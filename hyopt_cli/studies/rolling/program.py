@@ -1,0 +1,62 @@
+"""The one model, with every scenario left to itself and with the aims of an operator for its objective."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.case.spec import Risk
+from hyopt_cli.inputs.case import Case
+from hyopt_cli.model.build import Model, build_model
+from hyopt_cli.model.program import Family, Layout, Program
+from hyopt_cli.solver.derived import with_slack
+from hyopt_cli.studies.unserved import with_shortage_allowed
+
+
+def untied_model(case: Case) -> Model:
+    """Without anything that links scenarios or closes a level: the windows hand those on themselves."""
+    case = with_shortage_allowed(case)
+    loose = {"scope": "oper-scenario", "cyclic": False, "initial_fill": None}
+    storages = {name: storage.model_copy(update=loose) for name, storage in case.spec.storages.items()}
+    groups, scenarios = case.horizon.groups, case.horizon.scenarios
+    horizon = replace(
+        case.horizon,
+        groups=replace(groups, is_fan=np.ones_like(groups.is_fan), cycles=np.ones_like(groups.cycles)),
+        scenarios=replace(scenarios, repeats=np.ones_like(scenarios.repeats)),
+    )
+    spec = case.spec.model_copy(update={"storages": storages, "risk": Risk()})
+    return replace(build_model(replace(case, spec=spec, horizon=horizon)), case=case)
+
+
+def with_aims(program: Program) -> Program:
+    """With a row `level >= target` for each storage and step, and slack on those and on the balances."""
+    missable = ["balance"]
+    if level := program.columns.get("level"):
+        count, added, rows = len(program.row_lower), len(level.cells), Layout(program.rows)
+        rows["target"] = Family("target", level.indexes, slice(count, count + added), level.cells)
+        program = replace(
+            program,
+            matrix=sparse.vstack(
+                [program.matrix, sparse.eye_array(added, len(program.cost), k=level.span.start)], format="csr"
+            ),
+            row_lower=np.append(program.row_lower, np.zeros(added)),
+            row_upper=np.append(program.row_upper, np.full(added, np.inf)),
+            rows=rows,
+        )
+        missable.append("target")
+    free = np.zeros(len(program.row_lower))
+    return with_slack(program, missable, free, free)
+
+
+def handling_columns(case: Case, program: Program) -> Floats:
+    """1 for what only moves energy about, or would otherwise be dumped; 0 for what is bought, burnt or sold."""
+    handling = np.zeros(len(program.cost))
+    for name in {"conversion", "discharge", "sent_forward", "sent_backward"} & set(program.columns):
+        handling[program.columns[name].span] = 1
+    if generation := program.columns.get("generation"):
+        weather = np.array(
+            [case.follows_a_series(generator.availability) for generator in case.spec.generators.values()]
+        )
+        handling[generation.span] = weather[generation.member]
+    return handling

@@ -1,0 +1,64 @@
+"""Whether a scenario was RH-feasible, and if not, where and when it failed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.clock import format_instant
+from hyopt_cli.inputs.case import Case
+from hyopt_cli.solver.derived import LACK, SURPLUS
+from hyopt_cli.studies import unserved as u
+from hyopt_cli.studies.rolling.course import Course
+from hyopt_cli.studies.rolling.windows import Roller
+
+_ROUNDING = 1e-5
+
+
+@dataclass(frozen=True)
+class Failure:
+    kind: str
+    """`unserved`, `surplus` or `end-level`."""
+    where: str
+    time: str
+    amount: float
+    unit: str
+
+
+class Judge:
+    def __init__(self, roller: Roller) -> None:
+        self._roller, self._case = roller, roller.case
+        self._at_bus, self._noise = u.loads_at_buses(roller.case), u.rounding_at_buses(roller.case)
+
+    def unserved(self, steps: slice, *, priced: bool = True) -> Floats:
+        """By bus and step."""
+        counted = u.must_meet(self._case) | priced
+        rates = self._at_bus[:, counted] @ self._roller.get("shortage", steps)[counted] + self._roller.get(
+            LACK + "balance", steps
+        )
+        return np.where(rates > self._noise, rates, 0)
+
+    def flow_failures(self, steps: slice, allowance: float) -> list[Failure]:
+        """Priced demand may go unserved, but no more of it than the design planned."""
+        hours, surplus = self._case.horizon.steps.hours[steps], self._roller.get(SURPLUS + "balance", steps)
+        unserved = self.unserved(steps)
+        if (unserved @ hours).sum() <= allowance * (1 + _ROUNDING):
+            unserved = self.unserved(steps, priced=False)
+        failures = []
+        for kind, by_bus in (("unserved", unserved), ("surplus", np.where(surplus > self._noise, surplus, 0))):
+            for (name, bus), rates in zip(self._case.spec.buses.items(), by_bus, strict=True):
+                if rates.any():
+                    time = format_instant(self._case.horizon.steps.start[steps][(rates > 0).argmax()])
+                    failures.append(Failure(kind, name, time, float(rates @ hours), bus.unit))
+        return failures
+
+    def end_failures(self, last: int, course: Course) -> list[Failure]:
+        case: Case = self._case
+        missing = course.end - self._roller.get("level", slice(last, last + 1))[:, 0]
+        time = format_instant(case.horizon.steps.start[last] + case.horizon.steps.seconds[last])
+        noise = _ROUNDING * np.maximum(course.target.max(axis=1), course.start) + 1e-9
+        return [
+            Failure("end-level", name, time, float(amount), case.spec.buses[storage.bus].unit)
+            for (name, storage), amount, least in zip(case.spec.storages.items(), missing, noise, strict=True)
+            if amount > least
+        ]

@@ -1,0 +1,156 @@
+"""Solving windows of the matrix one after another, with one solver object.
+
+A step's rows refer only to that step and earlier ones. So a window is a slice of the matrix, and what came
+before it, be it levels, ramps or starts, is a known number on the right-hand side.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hyopt_cli.arrays import Floats, Ints
+from hyopt_cli.errors import InfeasibleError
+from hyopt_cli.inputs.case import Case
+from hyopt_cli.model.program import NO_STEP, LinearProgram
+from hyopt_cli.solver import highs as adapter
+from hyopt_cli.solver.derived import LACK, SURPLUS
+from hyopt_cli.solver.scaling import find_scaling
+from hyopt_cli.studies.rolling.course import Course, Policy
+from hyopt_cli.studies.rolling.program import handling_columns, untied_model, with_aims
+
+# The aims are ranked by weights in scaled units: each outweighs the next by this much.
+_RANK = 100.0
+_HASTE = 0.1  # a shortage now costs this share more than one at the window's end
+
+
+@dataclass(frozen=True)
+class Foresight:
+    window: int
+    lookahead: int = 0
+    policy: Policy = "trajectory"
+
+
+class Roller:
+    """Holds one vector over all columns. Callers put in what is given, and windows fill in the rest."""
+
+    def __init__(self, case: Case, foresight: Foresight) -> None:
+        self.case, self.foresight, self.model = case, foresight, untied_model(case)
+        self.program = program = with_aims(self.model.program)
+        self._scaling = find_scaling(program)
+        scaled = self._scaling.apply(program)
+        rows, self._order = (np.argsort(layout.step, kind="stable") for layout in (program.rows, program.columns))
+        self._position, self._row_position = np.argsort(self._order), np.argsort(rows)
+        self._sorted = scaled.part(rows, self._order)
+        edges = np.arange(len(program.steps) + 1)
+        self._first_row = np.searchsorted(program.rows.step[rows], edges)
+        self._step = program.columns.step[self._order]
+        self._first_column = np.searchsorted(self._step, edges)
+        self._values = np.zeros(len(program.cost))
+        self._cost, self._urgent = (vector[self._order] for vector in self._weights())
+        self._grids: dict[str, Ints] = {}
+        self._basis: tuple[tuple[int, int], Any] | None = None
+        self._highs = adapter.quiet_highs()
+        self._highs.setOptionValue("mip_rel_gap", 1e-7)
+        self._highs.setOptionValue("presolve", "choose" if program.integer.any() else "off")
+
+    @property
+    def values(self) -> Floats:
+        return self._values[self._position] * self._scaling.column
+
+    def get(self, name: str, steps: slice) -> Floats:
+        """A variable by member, over these steps."""
+        columns = self._columns(name)[:, steps]
+        return self._values[self._position[columns]] * self._scaling.column[columns]
+
+    def give(self, name: str, values: Floats, at: slice | int = slice(None)) -> None:
+        """Set a variable that the windows take as known."""
+        if name in self.program.columns:
+            columns = self._columns(name)[:, at]
+            known = columns >= 0
+            self._values[self._position[columns[known]]] = values[known] / self._scaling.column[columns[known]]
+
+    def roll(self, scenario: int, course: Course, first: int | None = None) -> Iterator[slice]:
+        """Solve a scenario's windows, from the step `first` if given, and yield the steps of each."""
+        horizon, foresight = self.case.horizon, self.foresight
+        begin, end = np.searchsorted(horizon.steps.scenario, [scenario, scenario + 1])
+        self.give("scenario_start_level", course.start, scenario)
+        if target := self.program.rows.get("target"):
+            rows = (target.span.start + np.arange(len(target.cells))).reshape(len(course.start), -1)[:, begin:end]
+            self._sorted.row_lower[self._row_position[rows]] = course.target * self._scaling.row[rows]
+        offsets, step, self._basis = horizon.step_offset[begin:end], first or begin, None
+        while step < end:
+            closes = (offsets[step - begin] // foresight.window + 1) * foresight.window
+            kept, seen = begin + np.searchsorted(offsets, [closes, closes + foresight.lookahead])
+            self._solve(step, seen)
+            yield slice(step, kept)
+            step = kept
+
+    def _solve(self, first: int, stop: int) -> None:
+        whole, highs = self._sorted, self._highs
+        rows, columns = (slice(starts[first], starts[stop]) for starts in (self._first_row, self._first_column))
+        matrix = whole.matrix[rows]
+        self._values[columns] = 0
+        known = matrix @ self._values
+        haste = 1 + _HASTE * (stop - self._step[columns]) / (stop - first)
+        # Holding back through a whole window must never be worth a shortage.
+        cost = self._cost[columns] + self._urgent[columns] * haste * max(stop - first, 1)
+        window = LinearProgram(
+            *(matrix[:, columns], whole.row_lower[rows] - known, whole.row_upper[rows] - known, cost),
+            *(whole.lower[columns], whole.upper[columns], whole.integer[columns]),
+        )
+        adapter.pass_program(highs, window)
+        if self._basis and self._basis[0] == window.matrix.shape:
+            highs.setBasis(self._basis[1])
+        if adapter.run_to_the_end(highs) != adapter.ModelStatus.kOptimal:
+            when = self.case.horizon.describe_step(first)
+            raise InfeasibleError(
+                f"The window from {when} has no optimum. Check the storages' bounds and the markets' limits."
+            )
+        self._basis = None if window.integer.any() else (window.matrix.shape, highs.getBasis())
+        values = np.clip(adapter.values_of(highs), window.lower, window.upper)
+        self._values[columns] = np.where(window.integer, values.round(), values)
+
+    def _weights(self) -> tuple[Floats, Floats]:
+        """Serve first. Then keep to the trajectory before saving money; or save fuel, fill, and last save wear."""
+        program, horizon, count = self.program, self.case.horizon, len(self.model.program.cost)
+        step = program.columns.step
+        cost = np.zeros(len(step))
+        cost[:count] = self.model.program.cost
+        cost *= (horizon.steps.hours / horizon.step_weight)[step] * self._scaling.column * (step != NO_STEP)
+        urgent, below = self._marks("shortage"), self._marks(LACK + "target")
+        ranking = _normalised(cost * urgent, np.max)
+        cost *= 1 - urgent
+        handling = handling_columns(self.case, program) if self.foresight.policy == "fill" else np.ones(len(step))
+        steps = (self.foresight.window + self.foresight.lookahead) / horizon.steps.seconds.min()
+        fuel = _normalised(cost * (1 - handling), np.median) * _RANK * max(steps, 1)
+        urgency = _RANK * max(1 / _HASTE, np.abs(fuel).max() / max(steps, 1))
+        broken = self._marks(LACK + "balance") + self._marks(SURPLUS + "balance")
+        priced_first = np.where(
+            ranking > 0, 1 + ranking, 4
+        )  # the dearer of two priced loads, and must-meet before both
+        return _normalised(cost * handling, np.max) / _RANK + below + fuel, urgency * (
+            urgent * priced_first + _RANK * broken
+        )
+
+    def _marks(self, name: str) -> Floats:
+        marks = np.zeros(len(self.program.cost))
+        marks[self.program.columns[name].span if name in self.program.columns else slice(0)] = 1
+        return marks
+
+    def _columns(self, name: str) -> Ints:
+        """By member and time; -1 where there is none."""
+        if name not in self._grids:
+            family = self.program.columns.get(name)
+            indices = np.arange(len(self.program.cost), dtype=float)
+            self._grids[name] = (
+                family.arrange(indices, -1).to_numpy().astype(int)
+                if family
+                else np.empty((0, len(self.program.steps)), int)
+            )
+        return self._grids[name]
+
+
+def _normalised(costs: Floats, typical: Callable[[Floats], Any]) -> Floats:
+    return costs / typical(np.abs(costs[costs != 0])) if costs.any() else costs

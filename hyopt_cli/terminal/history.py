@@ -1,0 +1,21 @@
+"""The rounds of `hyopt refine`."""
+
+import math
+from typing import Any
+
+from hyopt_cli.solver.solution import relative_gap
+from hyopt_cli.terminal.style import console, figure, percent, print_table
+
+
+def print_history(refined: dict[str, Any]) -> None:
+    console().print(f"Refining {refined['steps']:,} steps by the rule '{refined['rule']}'", style="bold")
+    rows = []
+    for number, each in enumerate(refined["iterations"], start=1):
+        lower, upper = (
+            sign * math.inf if each[key] is None else each[key]
+            for key, sign in (("lower_bound", -1), ("upper_bound", 1))
+        )
+        bounds = figure(lower, 6), figure(upper, 6), percent(relative_gap(lower, upper))
+        rows.append([str(number), f"{each['intervals']:,}", *bounds, f"{each['seconds']:.1f}"])
+    print_table(["Round", "Intervals", "Lower bound", "Upper bound", "Gap", "Seconds"], rows, labels=0)
+    console().print()
