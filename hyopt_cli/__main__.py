@@ -1,3 +1,4 @@
 from hyopt_cli.commands import main
 
-main()
+if __name__ == "__main__":  # worker processes import this too
+    main()

@@ -5,6 +5,7 @@ import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from hyopt_cli.errors import InputError, Problem
 
@@ -35,6 +36,13 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.replace(path.resolve())
         finally:
             draft.unlink(missing_ok=True)
+
+
+def as_spreadsheet_text(cell: Any) -> Any:
+    """A leading apostrophe keeps a name such as =1+1 from running as a formula."""
+    return (
+        f"'{cell}" if isinstance(cell, str) and cell.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+    )
 
 
 def _draft_of(path: Path) -> Path:

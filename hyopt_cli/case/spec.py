@@ -10,7 +10,7 @@ from hyopt_cli.case.scalars import Share, Text, describe
 from hyopt_cli.case.section import Name, Section
 from hyopt_cli.case.series import Series
 from hyopt_cli.case.time import Time
-from hyopt_cli.case.values import NodeLimit, NodeNumber
+from hyopt_cli.case.values import ByNode, NodeLimit, NodeNumber, SeriesRef, varying_values
 from hyopt_cli.version import CASE_FORMAT
 
 COMPONENT_KINDS = ("loads", "generators", "converters", "storages", "links", "markets", "contracts")
@@ -93,6 +93,21 @@ class Spec(Section):
     """The strategic tree and its scenarios."""
     variants: dict[Text, dict[str, Any] | None] = {}
     """Named edits, each `dotted.path: value`. A value replaces what is at its path; null removes it."""
+
+    def series_used_in(self, node: str) -> list[str]:
+        lineage, nodes = [node], self.time.nodes
+        while node in nodes and (parent := nodes[lineage[-1]].parent) and parent not in lineage:
+            lineage.append(parent)
+        used = set()
+        for _, value in varying_values(self):
+            own = (
+                next((value.by_node[n] for n in lineage if n in value.by_node), None)
+                if isinstance(value, ByNode)
+                else value
+            )
+            if isinstance(own, SeriesRef):
+                used.add(own.series)
+        return [name for name in self.series if name in used]
 
     def committed_plants(self) -> dict[str, Plant]:
         plants: dict[str, Plant] = {**self.generators, **self.converters}

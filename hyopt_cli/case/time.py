@@ -2,15 +2,16 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, model_validator
 
-from hyopt_cli.case.scalars import Count, Duration, Instant, PositiveShare
+from hyopt_cli.case.scalars import Count, Duration, Instant, Number, Positive, PositiveShare
 from hyopt_cli.case.section import Name, NodeName, Section, SeriesName
 from hyopt_cli.case.values import FIRST, SECOND
 from hyopt_cli.clock import HOUR, WEEK, YEAR
 
 DEFAULT_NODE = "main"
 MAX_NODES = 1000
+MAX_SAMPLES = 10_000
 SCENARIO_SOURCES = ("scenarios", "groups", "select")
 
 Steps = Annotated[
@@ -21,6 +22,12 @@ Steps = Annotated[
 
 def _as_list(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
+
+
+def _check_month(month: int) -> int:
+    if month > 12:
+        raise ValueError(f"A month is a number from 1 to 12, not {month}.")
+    return month
 
 
 class Window(Section):
@@ -61,16 +68,45 @@ Fan = Annotated[dict[Name, Scenario], Field(min_length=1)]
 class Selection(Section):
     """Scenarios chosen from the node's data."""
 
-    method: Literal["mean", "mean+min"]
+    method: Literal[
+        "mean",
+        "mean+min",
+        "k-medoids",
+        "time-slices",
+        "rank-cluster",
+        "data",
+        "random",
+        "ffs",
+        "hierarchical",
+        "set-correlation",
+    ]
     """How to choose."""
     series: Annotated[list[SeriesName], BeforeValidator(_as_list, json_schema_input_type=list[str] | str)] | None = None
     """The series to choose by. By default all that the case uses."""
     grouped: bool = True
     """A group per season, or with false a fan."""
     count: Count | None = None
-    """The number of scenarios in the node."""
+    """The number of scenarios in the node. By default 8, or what the method gives."""
     period: Duration = WEEK
     """The length of each scenario."""
+    weights: dict[SeriesName, Positive] = {}
+    """How much each series counts. By default 1."""
+    seasons: Annotated[list[Annotated[Count, AfterValidator(_check_month)]], Field(min_length=1)] = [12, 3, 6, 9]
+    """The months in which seasons start."""
+    extremes: dict[SeriesName, Literal["min", "max"]] = {}
+    """Keep the period with this series' lowest or highest mean. These count towards `count`."""
+    seed: Annotated[int, Field(ge=0)] = 0
+    """For what is random."""
+    samples: Annotated[Count, Field(le=MAX_SAMPLES)] | None = None
+    """How many periods `rank-cluster` and `set-correlation` generate to choose from. By default 1000."""
+    correlation: Annotated[Number, Field(ge=-1, le=1)] | None = None
+    """What `set-correlation` aims for between any two series. By default the data's."""
+    form: Literal["sorted", "chronological"] = "sorted"
+    """Of `time-slices`: two days of sorted values, or ten slices as they happened and the two extremes."""
+
+    @property
+    def named_series(self) -> list[str]:
+        return [*(self.series or ()), *self.extremes]
 
 
 class Period(Section):

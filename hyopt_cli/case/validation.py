@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -12,7 +13,7 @@ from hyopt_cli.case.scalars import describe
 from hyopt_cli.case.section import KnownKeys, Names
 from hyopt_cli.case.series import Series
 from hyopt_cli.case.spec import COMPONENT_KINDS, Spec
-from hyopt_cli.case.time import DEFAULT_NODE, Time
+from hyopt_cli.case.time import DEFAULT_NODE, Selection, Time
 from hyopt_cli.errors import InputError, Problem, did_you_mean
 
 _EXPECTED = {
@@ -49,6 +50,16 @@ def sound_time(document: Document) -> Time | None:
     with suppress(ValidationError):
         return Time.model_validate(document.tree.get("time"), context=_names(document))
     return None
+
+
+def validate_selection(document: Document, written: dict[str, Any]) -> Selection:
+    """The keys of `select`, given as command-line flags."""
+    try:
+        return Selection.model_validate(written, context=_names(document))
+    except ValidationError as error:
+        flags = {"weights": "series", "extremes": "extreme"}
+        faults = ((str(each["loc"][0]), _wording(each)) for each in error.errors())
+        raise InputError(*(Problem(message, f"--{flags.get(key, key)}") for key, message in faults)) from None
 
 
 def _names(document: Document) -> Names:

@@ -9,12 +9,15 @@ import typer
 from hyopt_cli.commands.evaluate import evaluate
 from hyopt_cli.commands.export import export
 from hyopt_cli.commands.failures import reporting_failures
+from hyopt_cli.commands.generate_scenarios import generate_scenarios
 from hyopt_cli.commands.init import init
 from hyopt_cli.commands.pareto import pareto
 from hyopt_cli.commands.refine import refine
 from hyopt_cli.commands.schema import schema
+from hyopt_cli.commands.select_scenarios import select_scenarios
 from hyopt_cli.commands.series import series
 from hyopt_cli.commands.solve import solve
+from hyopt_cli.commands.stability import stability
 from hyopt_cli.commands.validate import validate
 from hyopt_cli.commands.value import value
 from hyopt_cli.version import __version__
@@ -26,7 +29,21 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (init, validate, solve, evaluate, refine, value, pareto, export, series, schema):
+for command in (
+    init,
+    validate,
+    solve,
+    evaluate,
+    refine,
+    value,
+    pareto,
+    select_scenarios,
+    generate_scenarios,
+    stability,
+    export,
+    series,
+    schema,
+):
     app.command()(reporting_failures(command))
 
 

@@ -24,6 +24,7 @@ Assignments = Annotated[
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else on stdout.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress and no summary.")]
+Seed = Annotated[int, typer.Option(metavar="N", min=0, help="For what is random. The same seed repeats a run.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
 
 DESIGN = typer.Option("--design", metavar="FILE", help="A result (.nc), or a YAML file of capacities.", readable=False)

@@ -13,7 +13,7 @@ def refine(
     rule: Annotated[str, typer.Option(metavar="prices|rho|rolling-horizon|random", help="What to split.")] = "prices",
     start: Annotated[str, typer.Option(metavar="DURATION", help="The length of the first intervals.")] = "12h",
     max_iterations: Annotated[int, typer.Option(metavar="N", help="Stop after this many rounds.")] = 50,
-    seed: Annotated[int, typer.Option(metavar="N", help="For what is random.")] = 0,
+    seed: o.Seed = 0,
     output: Annotated[
         Path | None,
         typer.Option(

@@ -1,17 +1,18 @@
 """The operational scenarios of one strategic node: as written, selected, or all of its data."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
 
 from hyopt_cli.case.document import Document
+from hyopt_cli.case.spec import Spec
 from hyopt_cli.case.time import Node, Scenario, Selection, Time
 from hyopt_cli.clock import YEAR, format_duration, format_instant, to_instant
 from hyopt_cli.errors import InputError, Problem
 from hyopt_cli.horizon.weights import SUM_TOLERANCE
-from hyopt_cli.scenarios.seasonal_means import select_by_season
+from hyopt_cli.scenarios.history import History
 from hyopt_cli.scenarios.stretch import SelectionError, Stretch
 from hyopt_cli.series.coverage import first_gap
 from hyopt_cli.series.timeseries import TimeSeries
@@ -27,14 +28,16 @@ class NodeOperation:
     name: str
     node: Node
     series: Mapping[str, TimeSeries]
-    used_series: tuple[str, ...]
+    """Before their power curves and scales."""
+    spec: Spec | None
+    """None if the case has other faults."""
 
     def stretches(self) -> list[Stretch]:
         node = self.node
         if node.cycle and node.cycle > node.duration:
             message = f"The cycle is longer than node '{self.name}' ({format_duration(node.duration)}). Shorten it."
             raise InputError(self._problem("cycle", message))
-        if node.select:
+        if node.select and self.spec:
             return self._selected(node.select)
         if node.groups:
             return self._written("groups", dict(node.groups.items()))
@@ -61,14 +64,22 @@ class NodeOperation:
             return self.node.data.start
         return max((series.start for series in self._dated()), default=_START_WITHOUT_SERIES)
 
-    def _selected(self, selection: Selection) -> list[Stretch]:
+    def history(self, also: Iterable[str] = (), *, only: Sequence[str] | None = None) -> History:
+        """The series that the node uses, which must have no gap in its window."""
+        assert self.spec
         start, end = self.window()
-        chosen = {name: self.series[name] for name in selection.series or self.used_series}
+        raw = {name: self.series[name] for name in only or (*self.spec.series_used_in(self.name), *also)}
         whole = np.array([start]), np.array([end - start])
-        if gaps := [gap for name in chosen if (gap := first_gap(self.document, name, chosen[name], *whole))]:
+        if gaps := [gap for name in raw if (gap := first_gap(self.document, name, raw[name], *whole))]:
             raise InputError(*gaps)
+        return History(raw, self.spec.series, start, end)
+
+    def _selected(self, selection: Selection) -> list[Stretch]:
+        from hyopt_cli.scenarios.selection import select  # most cases can start without scipy's clustering
+
+        by_one_series = selection.series if selection.method in ("mean", "mean+min") else None
         try:
-            return select_by_season(selection, chosen, start, end)
+            return select(self.history(selection.named_series, only=by_one_series), selection)
         except SelectionError as error:
             raise InputError(self._problem("select", str(error))) from None
 

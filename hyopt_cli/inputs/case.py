@@ -26,6 +26,8 @@ class Case:
     document: Document = field(repr=False)
     spec: Spec = field(repr=False)
     series: Mapping[str, TimeSeries] = field(repr=False)
+    raw_series: Mapping[str, TimeSeries] = field(repr=False)
+    """Before their power curves and scales."""
     horizon: Horizon = field(repr=False)
     warnings: tuple[Problem, ...] = field(default=(), repr=False)
 

@@ -13,7 +13,6 @@ from hyopt_cli.case.reader import read_document
 from hyopt_cli.case.spec import COMPONENT_KINDS, Spec
 from hyopt_cli.case.time import Time
 from hyopt_cli.case.validation import sound_series, sound_time, validate_document
-from hyopt_cli.case.values import series_in, varying_values
 from hyopt_cli.errors import InputError, Problem
 from hyopt_cli.horizon.build import build_horizon, step_count
 from hyopt_cli.horizon.operation import NodeOperation
@@ -21,6 +20,7 @@ from hyopt_cli.horizon.tree import build_tree
 from hyopt_cli.inputs.case import Case
 from hyopt_cli.inputs.checks import find_faults
 from hyopt_cli.inputs.warnings import find_warnings
+from hyopt_cli.scenarios.layout import laid_out
 from hyopt_cli.scenarios.stretch import Stretch
 from hyopt_cli.series.loading import read_series, transformed
 
@@ -47,36 +47,29 @@ def load_case(
 
 def prepare_case(document: Document) -> Case:
     problems: list[Problem] = []
-    spec = tree = series = None
+    spec = tree = raw = None
     with _collected(problems):
         spec = validate_document(document)
     time = spec.time if spec else sound_time(document)
     specs = spec.series if spec else sound_series(document)
     with _collected(problems):
         raw = read_series(document, specs, _dates(time) if time else [])
-        series = {name: transformed(raw[name], specs[name]) for name in raw}
     nodes = time.complete_nodes() if time else {}
     if nodes:
         with _collected(problems):
             tree = build_tree(document, nodes, spec.economics.discount_rate if spec else 0)
     stretches: dict[str, list[Stretch]] = {}
-    if time and series is not None and len(series) == len(document.names_in("series")):
+    if time and raw is not None and len(raw) == len(document.names_in("series")):
         for name, node in nodes.items():
-            if spec or not node.select:
-                with _collected(problems):
-                    used = used_series(spec) if spec else ()
-                    stretches[name] = NodeOperation(document, time, name, node, series, used).stretches()
-    if problems or not spec or not tree or series is None:
+            with _collected(problems):
+                stretches[name] = NodeOperation(document, time, name, node, raw, spec).stretches()
+    if problems or not spec or not tree or raw is None:
         raise InputError(*_in_file_order(problems))
     _check_size(document, spec, sum(step_count(s, nodes[name]) for name in nodes for s in stretches[name]))
-    case = Case(spec.name or document.path.stem, document, spec, series, build_horizon(tree, nodes, stretches))
+    placed, series = laid_out(stretches, {name: transformed(raw[name], specs[name]) for name in raw})
+    case = Case(spec.name or document.path.stem, document, spec, series, raw, build_horizon(tree, nodes, placed))
     _raise_any(list(find_faults(case)))
     return replace(case, warnings=tuple(find_warnings(case)))
-
-
-def used_series(spec: Spec) -> tuple[str, ...]:
-    used = {reference.series for _, value in varying_values(spec) for reference in series_in(value)}
-    return tuple(name for name in spec.series if name in used)
 
 
 def _dates(time: Time) -> list[int]:

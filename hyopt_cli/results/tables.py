@@ -2,16 +2,14 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 import xarray as xr
 
-from hyopt_cli.files import replacing
+from hyopt_cli.files import as_spreadsheet_text, replacing
 
 _TIME_DIMS = ("step", "scenario", "group", "node")
 _STEP_COLUMNS = ("step_node", "step_group", "step_scenario", "time", "duration")
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def write_tables(result: xr.Dataset, folder: Path) -> int:
@@ -53,11 +51,6 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
     with replacing(path) as draft:
         # Without the byte-order mark, Excel garbles names that are not ASCII.
         safe.to_csv(draft, index=False, encoding="utf-8" if _is_ascii(safe) else "utf-8-sig")
-
-
-def as_spreadsheet_text(cell: Any) -> Any:
-    """A leading apostrophe keeps a name such as =1+1 from running as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS) else cell
 
 
 def _is_ascii(table: pd.DataFrame) -> bool:

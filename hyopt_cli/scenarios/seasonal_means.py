@@ -6,7 +6,6 @@ import numpy as np
 
 from hyopt_cli.arrays import Floats
 from hyopt_cli.case.time import Selection
-from hyopt_cli.clock import format_duration
 from hyopt_cli.scenarios.seasons import seasons_of
 from hyopt_cli.scenarios.stretch import SelectionError, Stretch
 from hyopt_cli.series.timeseries import TimeSeries
@@ -21,7 +20,7 @@ def select_by_season(selection: Selection, series: dict[str, TimeSeries], start:
             "Name one with 'series: NAME'."
         )
     (history,) = series.values()
-    seasons = seasons_of(start, end)
+    seasons = seasons_of(start, end, selection.seasons)
     per_season = 1 if selection.method == "mean" else 2
     if selection.count not in (None, per_season * len(seasons)):
         raise SelectionError(
@@ -30,11 +29,6 @@ def select_by_season(selection: Selection, series: dict[str, TimeSeries], start:
     stretches = []
     for season in seasons:
         starts = season.period_starts(selection.period)
-        if not len(starts):
-            raise SelectionError(
-                f"The data holds no whole {format_duration(selection.period)} of {season.name}. "
-                "Start and end 'data' with a season (1 Dec, 1 Mar, 1 Jun or 1 Sep)."
-            )
         mean = np.average(history.means(season.starts, season.lengths), weights=season.lengths)
         means = history.means(starts, np.full_like(starts, selection.period))
         excess = (means - mean) / (np.abs(means).max() or 1)

@@ -1,14 +1,17 @@
 """The seasons of a data window, and the whole periods inside them."""
 
+from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
 
 from hyopt_cli.arrays import Ints
-from hyopt_cli.clock import DAY, to_datetime, to_instant
+from hyopt_cli.clock import DAY, format_duration, to_datetime, to_instant
+from hyopt_cli.scenarios.stretch import SelectionError
 
-_NAMES = ("dec-feb", "mar-may", "jun-aug", "sep-nov")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,17 +27,23 @@ class Season:
         first_midnights = -(-self.starts // DAY) * DAY
         last_starts = self.starts + self.lengths - period
         runs = [np.arange(a, b + 1, period) for a, b in zip(first_midnights, last_starts, strict=True)]
+        if not any(map(len, runs)):
+            raise SelectionError(
+                f"The data holds no whole {format_duration(period)}{self.name and f' of {self.name}'}. "
+                "Shorten 'period', or start and end 'data' with a season."
+            )
         return np.concatenate(runs)
 
 
-def seasons_of(start: int, end: int) -> list[Season]:
+def seasons_of(start: int, end: int, first_months: Sequence[int]) -> list[Season]:
     """In the order in which they come."""
+    firsts = sorted({month - 1 for month in first_months})
     spans: dict[str, list[tuple[int, int]]] = {}
     while start < end:
         moment = to_datetime(start)
-        quarter = (12 * moment.year + moment.month) // 3  # counted from a December
-        year, month = divmod(3 * (quarter + 1) - 1, 12)
-        stop = min(to_instant(datetime(year, month + 1, 1)), end)
-        spans.setdefault(_NAMES[quarter % 4], []).append((start, stop - start))
+        following = bisect_right(firsts, moment.month - 1)
+        first, after = firsts[following - 1], firsts[following % len(firsts)]
+        stop = min(to_instant(datetime(moment.year + following // len(firsts), after + 1, 1)), end)
+        spans.setdefault(f"{_MONTHS[first]}-{_MONTHS[after - 1]}", []).append((start, stop - start))
         start = stop
     return [Season(name, *np.array(occurrences).T) for name, occurrences in spans.items()]

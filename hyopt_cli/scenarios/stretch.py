@@ -1,6 +1,9 @@
 """What every source of scenarios produces."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from hyopt_cli.series.timeseries import TimeSeries
 
 
 @dataclass(frozen=True)
@@ -15,6 +18,10 @@ class Stretch:
     weight: float
     step: int | tuple[int, ...] | None = None
     """None for the node's step."""
+    profiles: Mapping[str, TimeSeries] | None = None
+    """For a scenario that never happened: its series, counted from 0. `start` then gives only its time of year."""
+    details: Mapping[str, float] = field(default_factory=dict)
+    """What its method has to say about it."""
 
 
 class SelectionError(Exception):

@@ -1,13 +1,11 @@
 """Cases made from another's scenarios: one of them alone, or their mean."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from hyopt_cli.arrays import Floats, Ints
-from hyopt_cli.horizon.build import build_horizon
 from hyopt_cli.horizon.structure import Horizon
 from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.operated import with_stretches
 from hyopt_cli.scenarios.stretch import Stretch
 from hyopt_cli.series.timeseries import TimeSeries
 
@@ -16,28 +14,26 @@ def one_scenario(case: Case, scenario: int) -> Case:
     """For a case of one node: the same, if this scenario were certain."""
     scenarios, lengths = case.horizon.scenarios, tuple(_lengths(case.horizon, scenario).tolist())
     alone = Stretch(scenarios.names[scenario], None, int(scenarios.start[scenario]), sum(lengths), 1.0, lengths)
-    return _operated(case, {case.horizon.nodes.names[0]: [alone]})
+    return with_stretches(case, {case.horizon.nodes.names[0]: [alone]})
 
 
 def mean_scenarios(case: Case) -> Case:
     """Each fan or group replaced by its weighted mean, step by step, on the steps of its longest scenario."""
     horizon, scenarios = case.horizon, case.horizon.scenarios
     stretches: dict[str, list[Stretch]] = {name: [] for name in horizon.nodes.names}
-    values: dict[str, list[Floats]] = {name: [] for name in case.series}
-    edges = [int(scenarios.start[0])]
     for group, (name, node) in enumerate(zip(horizon.groups.names, horizon.groups.node, strict=True)):
         members = np.flatnonzero(scenarios.group == group)
-        lengths, weights = _lengths(horizon, members[scenarios.seconds[members].argmax()]), scenarios.weight[members]
-        mean = Stretch(
-            "mean", None if horizon.groups.is_fan[group] else name, edges[-1], int(lengths.sum()), weights.sum()
-        )
-        stretches[horizon.nodes.names[node]].append(replace(mean, step=tuple(lengths.tolist())))
-        edges += (edges[-1] + np.cumsum(lengths)).tolist()
+        longest, weights = members[scenarios.seconds[members].argmax()], scenarios.weight[members]
+        lengths, means = _lengths(horizon, longest), {}
         for series, profile in case.profiles.items():
             laid = [_laid_on(lengths, _lengths(horizon, s), profile[horizon.steps.scenario == s]) for s in members]
-            values[series].append(np.average(laid, axis=0, weights=weights))
-    means = {name: TimeSeries(np.array(edges), np.concatenate(parts)) for name, parts in values.items()}
-    return _operated(replace(case, series=means), stretches)
+            means[series] = TimeSeries(np.append(0, np.cumsum(lengths)), np.average(laid, axis=0, weights=weights))
+        span = int(scenarios.start[longest]), int(lengths.sum())
+        mean = Stretch(
+            "mean", None if horizon.groups.is_fan[group] else name, *span, weights.sum(), tuple(lengths.tolist()), means
+        )
+        stretches[horizon.nodes.names[node]].append(mean)
+    return with_stretches(case, stretches)
 
 
 def _laid_on(lengths: Ints, own_lengths: Ints, values: Floats) -> Floats:
@@ -50,7 +46,3 @@ def _laid_on(lengths: Ints, own_lengths: Ints, values: Floats) -> Floats:
 
 def _lengths(horizon: Horizon, scenario: int | np.integer) -> Ints:
     return horizon.steps.seconds[np.flatnonzero(horizon.steps.scenario == scenario)]
-
-
-def _operated(case: Case, stretches: dict[str, list[Stretch]]) -> Case:
-    return replace(case, horizon=build_horizon(case.horizon.nodes, case.spec.time.complete_nodes(), stretches))

@@ -58,8 +58,8 @@ class Refinement:
     def __post_init__(self) -> None:
         if self.rule not in get_args(Rule):
             raise InputError(f"There is no rule '{self.rule}'. {did_you_mean(self.rule, get_args(Rule))}")
-        if self.max_iterations < 1 or self.seed < 0:
-            raise InputError("--max-iterations must be at least 1, and --seed at least 0.")
+        if self.max_iterations < 1:
+            raise InputError("--max-iterations must be at least 1.")
 
 
 def refine(case: Case, refinement: Refinement, settings: Settings, control: Control) -> Check:

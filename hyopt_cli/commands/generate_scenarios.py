@@ -1,0 +1,37 @@
+"""`hyopt generate-scenarios`"""
+
+from typing import Annotated, Any, cast
+
+import typer
+
+from hyopt_cli.commands import options as o
+from hyopt_cli.commands import scenario_options as s
+
+
+def generate_scenarios(
+    case_path: o.CasePath,
+    count: Annotated[int, typer.Option(metavar="N", help="Scenarios in each node.")],
+    output: s.NewCase,
+    period: s.Period = "1y",
+    model: Annotated[str, typer.Option(metavar="weibull-beta|kde", help="The distribution of each hour.")] = "kde",
+    seed: o.Seed = 0,
+    variants: o.Variants = None,
+    assignments: o.Assignments = None,
+    force: o.Force = False,
+    as_json: o.AsJson = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Generate synthetic series, and write a case with them.
+
+    Example: hyopt generate-scenarios offshore.yaml --variant 1x5 --count 10 -o synthetic.yaml
+    """
+    from hyopt_cli.studies.choosing import generate_for
+    from hyopt_cli.terminal.progress import showing_progress
+    from hyopt_cli.terminal.scenarios import print_generation
+
+    case = o.open_case(case_path, variants, assignments)
+    s.check_new_case(output, case, force=force)
+    with showing_progress(None, quiet=quiet) as control:
+        control.report("Fitting and sampling")
+        choice = generate_for(case, cast(Any, model), count, o.duration("--period", period), seed)
+    s.finish(choice, case, output, print_generation, as_json=as_json, quiet=quiet)

@@ -1,0 +1,79 @@
+"""Flags that the scenario commands share, and how those commands end."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from hyopt_cli.errors import InputError, Problem
+
+if TYPE_CHECKING:
+    from hyopt_cli.case.time import Selection
+    from hyopt_cli.inputs.case import Case
+    from hyopt_cli.studies.choosing import Choice
+
+METHODS = "mean, mean+min, k-medoids, time-slices, rank-cluster, data, random, ffs, hierarchical, set-correlation"
+
+NewCase = Annotated[Path, typer.Option("--output", "-o", metavar="NEW.yaml", help="The case to write.")]
+Period = Annotated[str, typer.Option(metavar="DURATION", help="The length of a scenario.")]
+Grouped = Annotated[bool, typer.Option("--grouped/--no-grouped", help="A group for each season, or one fan.")]
+Seasons = Annotated[
+    str | None, typer.Option(metavar="M,M,...", help="The months in which seasons start.  [default: 12,3,6,9]")
+]
+Series = Annotated[
+    list[str] | None,
+    typer.Option("--series", metavar="NAME[=WEIGHT]", help="Choose by this series. Repeatable.  [default: all in use]"),
+]
+Extremes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--extreme", metavar="NAME=min|max", help="Keep the period of this lowest or highest mean. Repeatable."
+    ),
+]
+Samples = Annotated[
+    int | None, typer.Option(metavar="N", help="For rank-cluster and set-correlation.  [default: 1000]")
+]
+Correlation = Annotated[float | None, typer.Option(metavar="R", help="For set-correlation.  [default: the data's]")]
+
+
+def selection_from(
+    case: "Case", series: list[str] | None, extremes: list[str] | None, seasons: str | None, **keys: Any
+) -> "Selection":
+    from hyopt_cli.case.validation import validate_selection
+
+    named = {text: text.rpartition("=") if text not in case.spec.series else (text, "", "") for text in series or ()}
+    weights = {name: weight for name, equals, weight in named.values() if equals}
+    written = keys | {
+        "series": [name if equals else text for text, (name, equals, _) in named.items()] or None,
+        "weights": weights,
+        "extremes": {text.rpartition("=")[0] or text: text.rpartition("=")[2] for text in extremes or ()},
+        "seasons": seasons and seasons.split(","),
+    }
+    return validate_selection(case.document, written)
+
+
+def check_new_case(path: Path, case: "Case", *, force: bool) -> None:
+    from hyopt_cli.files import check_writable
+    from hyopt_cli.scenarios.writing import side_files
+
+    check_writable(path, case.files)
+    for each in (path, *side_files(path)):
+        check_writable(each, case.files)
+        if each.exists() and not force:
+            raise InputError(
+                Problem("This exists already. Choose another name, or replace it with --force.", str(each))
+            )
+
+
+def finish(
+    choice: "Choice", case: "Case", path: Path, show: Callable[[dict[str, Any]], None], *, as_json: bool, quiet: bool
+) -> None:
+    from hyopt_cli.commands.outcome import print_json
+
+    files = list(map(str, choice.write(case, path)))
+    if as_json:
+        print_json(choice.summary | {"output": str(path), "files": files})
+    elif not quiet:
+        show(choice.summary)
+        print(f"Wrote {', '.join(files)}")

@@ -1,0 +1,53 @@
+"""`hyopt select-scenarios`"""
+
+from typing import Annotated
+
+import typer
+
+from hyopt_cli.commands import options as o
+from hyopt_cli.commands import scenario_options as s
+
+
+def select_scenarios(
+    case_path: o.CasePath,
+    method: Annotated[str, typer.Option(metavar="M", help=f"One of {s.METHODS} or stress.")],
+    output: s.NewCase,
+    count: Annotated[int | None, typer.Option(metavar="K", help="Scenarios in each node.  [default: 8]")] = None,
+    period: s.Period = "7d",
+    grouped: s.Grouped = True,
+    seasons: s.Seasons = None,
+    series: s.Series = None,
+    extremes: s.Extremes = None,
+    samples: s.Samples = None,
+    correlation: s.Correlation = None,
+    form: Annotated[str, typer.Option(metavar="sorted|chronological", help="For time-slices.")] = "sorted",
+    seed: o.Seed = 0,
+    variants: o.Variants = None,
+    assignments: o.Assignments = None,
+    gap: o.Gap = None,
+    jobs: o.Jobs = None,
+    force: o.Force = False,
+    as_json: o.AsJson = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Choose scenarios from the data, and write a case with them.
+
+    Only stress solves. It adds the stretches that break the design, until the design holds on all the data.
+
+    Example: hyopt select-scenarios offshore.yaml --variant 1x5 --method stress -o stressed.yaml
+    """
+    from hyopt_cli.commands.outcome import exit_for
+    from hyopt_cli.studies.choosing import STRESS, select_for
+    from hyopt_cli.terminal.progress import showing_progress
+    from hyopt_cli.terminal.scenarios import print_selection
+
+    settings = o.settings_from("auto", gap, None, jobs, None)
+    case = o.open_case(case_path, variants, assignments)
+    keys = {"count": count, "period": period, "grouped": grouped, "samples": samples, "correlation": correlation}
+    named = "k-medoids" if method == STRESS else method
+    selection = s.selection_from(case, series, extremes, seasons, method=named, form=form, seed=seed, **keys)
+    s.check_new_case(output, case, force=force)
+    with showing_progress(None, quiet=quiet) as control:
+        choice = select_for(case, method, selection, settings, control)
+    s.finish(choice, case, output, print_selection, as_json=as_json, quiet=quiet)
+    exit_for("optimal" if choice.summary.get("on_history", {}).get("feasible", True) else "failed")

@@ -1,0 +1,88 @@
+"""Selecting or generating scenarios for every node of a case, with the figures that say how good they are."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hyopt_cli.case.time import Selection
+from hyopt_cli.clock import HOUR, format_instant
+from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.operated import all_of, chosen_by, histories, with_stretches
+from hyopt_cli.scenarios.generation.generator import Model
+from hyopt_cli.scenarios.generation.periods import generate
+from hyopt_cli.scenarios.history import History
+from hyopt_cli.scenarios.layout import Stretches
+from hyopt_cli.scenarios.selection import select, series_weights
+from hyopt_cli.scenarios.statistics import generation_figures, selection_errors
+from hyopt_cli.scenarios.stretch import Stretch
+from hyopt_cli.scenarios.writing import side_files, write_case, write_slices
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.settings import Settings
+
+STRESS = "stress"
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    stretches: Stretches
+    summary: dict[str, Any]
+
+    def write(self, case: Case, path: Path) -> list[Path]:
+        how = self.summary.get("method") or self.summary["model"]
+        remark = f"Scenarios for {case.document.path.name} by '{how}', seed {self.summary['seed']}."
+        written = write_case(case.document, self.stretches, path, remark)
+        if how == "time-slices":
+            written.append(side_files(path)[1])
+            write_slices(self.stretches, written[-1])
+        return written
+
+
+def select_for(case: Case, method: str, selection: Selection, settings: Settings, control: Control) -> Choice:
+    """`method` is the selection's own, or `stress`."""
+    by_node, checked = histories(case, selection.named_series), {}
+    if method == STRESS:
+        from hyopt_cli.studies.evaluation import evaluate  # only this method needs the model
+        from hyopt_cli.studies.stress import select_by_stress
+
+        stretches, design = select_by_stress(case, selection, settings, control)
+        check = evaluate(with_stretches(case, chosen_by(all_of, by_node)), design, settings, control).summary
+        checked = {
+            "on_history": {key: check[key] for key in ("feasible", "objective", "unserved", "units", "capacity")}
+        }
+    else:
+        stretches = chosen_by(lambda history: select(history, selection), by_node)
+    nodes = {
+        node: {
+            "scenarios": list(map(_described, own)),
+            "share_of_hours": sum(each.seconds for each in own) / (by_node[node].end - by_node[node].start),
+            "errors": selection_errors(by_node[node], own, list(series_weights(by_node[node], selection))),
+        }
+        for node, own in stretches.items()
+    }
+    if any(each.profiles for own in stretches.values() for each in own):
+        stretches = {node: [_copied(by_node[node], each) for each in own] for node, own in stretches.items()}
+    return Choice(stretches, {"name": case.name, "method": method, "seed": selection.seed, "nodes": nodes, **checked})
+
+
+def generate_for(case: Case, model: Model, count: int, period: int, seed: int) -> Choice:
+    by_node, random = histories(case), np.random.default_rng(seed)
+    stretches = chosen_by(lambda history: generate(history, model, count, period, random), by_node)
+    nodes = {node: generation_figures(by_node[node], own) for node, own in stretches.items()}
+    return Choice(stretches, {"name": case.name, "model": model, "seed": seed, "count": count, "nodes": nodes})
+
+
+def _described(stretch: Stretch) -> dict[str, Any]:
+    start = None if stretch.profiles else format_instant(stretch.start)
+    figures = {"hours": stretch.seconds / HOUR, "weight": stretch.weight, **stretch.details}
+    return {"name": stretch.name, "group": stretch.group, "start": start} | {k: float(v) for k, v in figures.items()}
+
+
+def _copied(history: History, stretch: Stretch) -> Stretch:
+    """Beside made-up scenarios, real ones go in the series file too."""
+    if stretch.profiles:
+        return stretch
+    return replace(
+        stretch, profiles={name: history.piece(name, stretch.start, stretch.seconds) for name in history.series}
+    )

@@ -1,0 +1,125 @@
+"""What the scenario commands show."""
+
+from typing import Any
+
+import numpy as np
+
+from hyopt_cli.clock import HOUR, format_duration
+from hyopt_cli.terminal.style import console, figure, percent, print_table
+
+_MOST_SCENARIOS, _MOST_PAIRS = 60, 6
+
+
+def print_selection(choice: dict[str, Any]) -> None:
+    out = console()
+    for node, own in choice["nodes"].items():
+        scenarios, errors = own["scenarios"], own["errors"]
+        title = f"{len(scenarios)} scenarios by '{choice['method']}', {percent(own['share_of_hours'])} of the hours"
+        out.print(f"{_heading(choice, node)}: {title}", style="bold")
+        rows = (
+            [
+                s["group"] or "-",
+                s["name"],
+                s["start"] or "made up",
+                format_duration(round(s["hours"] * HOUR)),
+                figure(s["weight"], 3),
+            ]
+            for s in scenarios[:_MOST_SCENARIOS]
+        )
+        print_table(["Group", "Scenario", "Start", "Length", "Weight"], rows, labels=3)
+        if len(scenarios) > _MOST_SCENARIOS:
+            out.print(f"... and {len(scenarios) - _MOST_SCENARIOS} more.")
+        rows = (
+            [name, percent(each["mean"]), percent(each["duration_curve"])] for name, each in errors["series"].items()
+        )
+        print_table(["Error in", "mean", "duration curve"], rows)
+        if len(errors["series"]) > 1:
+            out.print(f"Largest error in a correlation: {errors['correlation']:.2f}")
+        out.print()
+    if check := choice.get("on_history"):
+        missed = [
+            f"{figure(amount)} {check['units'][bus]} at {bus}" for bus, amount in check["unserved"].items() if amount
+        ]
+        outcome = f"leaves {', '.join(missed)} unserved a year" if missed else "serves all demand"
+        out.print(f"On all the data, their design costs {figure(check['objective'], 6)} and {outcome}.")
+
+
+def print_generation(choice: dict[str, Any]) -> None:
+    out = console()
+    for node, own in choice["nodes"].items():
+        out.print(f"{_heading(choice, node)}: {choice['count']} periods by '{choice['model']}'", style="bold")
+        keys = ("mean", "spread", "autocorrelation", "mean_lull_hours", "long_lull_hours")
+        lag = f"At {own['autocorrelation_lag_hours']:g} h"
+        rows = [
+            [name if side == "history" else "", side, *(figure(figures[key][side], 3) for key in keys)]
+            for name, figures in own["series"].items()
+            for side in ("history", "sample")
+        ]
+        print_table(["Series", "", "Mean", "Spread", lag, "Lull, h", "Long lull"], rows, labels=2)
+        out.print(f"{lag}: autocorrelation. A lull is below a quarter of the mean; 1 in 100 is long.", style="dim")
+        _print_pairs(list(own["series"]), own["cross_correlation"])
+        worst = max(figures["autocorrelation_error"] for figures in own["series"].values())
+        out.print(
+            f"\nLargest error: {worst:.3f} in autocorrelation up to 72 h, "
+            f"{own['cross_correlation_error']:.3f} between series."
+        )
+
+
+def print_stability(study: dict[str, Any]) -> None:
+    out, solved = console(), [each for each in study["studies"] if "mean" in each]
+    out.print(
+        f"{study['name']}: spread of the objective over {len(study['studies'][0]['runs'])} scenario sets", style="bold"
+    )
+    print_table(
+        ["Method", "K", "Mean", "Range", "IQR", "Std", "On history", "Hold"],
+        (
+            [
+                *(
+                    each["method"],
+                    str(each["count"] or "-"),
+                    *(figure(each[key]) for key in ("mean", "range", "iqr", "std")),
+                ),
+                *(figure(each["history_cost"]["mean"]), f"{each['history_cost']['holding']}/{len(each['runs'])}"),
+            ]
+            for each in solved
+        ),
+    )
+    out.print("On history: the designs' mean cost on all the data. Hold: those that meet demand there.", style="dim")
+    rows = [
+        [
+            each["method"],
+            name if len(each["capacity"]) == 1 else f"{name} in {node}",
+            str(each["count"] or "-"),
+            *(figure(spread[key]) for key in ("mean", "range", "std")),
+        ]
+        for each in solved
+        for node, sizes in each["capacity"].items()
+        for name, spread in sizes.items()
+        if spread["range"] > 1e-6 * spread["mean"]
+    ]
+    if rows:
+        print_table(["Method", "Capacity", "K", "Mean", "Range", "Std"], rows, labels=2)
+    out.print()
+    for each in study["studies"]:
+        if failures := [run for run in each["runs"] if "error" in run]:
+            out.print(f"{each['method']}, K {each['count']}: {len(failures)} failed. {failures[0]['error']}")
+    for method, count in study["smallest_count"].items():
+        verdict = f"K = {count} is the smallest" if count else "no K that was tried is"
+        out.print(f"{method}: {verdict} with a range within {percent(study['tolerance'])} of the mean.")
+
+
+def _print_pairs(names: list[str], correlation: dict[str, list[list[float]]]) -> None:
+    history, sample = np.array(correlation["history"]), np.array(correlation["sample"])
+    pairs = sorted(
+        zip(*np.triu_indices(len(names), 1), strict=True), key=lambda pair: -abs(history[pair] - sample[pair])
+    )
+    if pairs:
+        rows = (
+            [f"{names[a]} and {names[b]}", f"{history[a, b]:.2f}", f"{sample[a, b]:.2f}"]
+            for a, b in pairs[:_MOST_PAIRS]
+        )
+        print_table(["Correlation, worst first", "history", "sample"], rows)
+
+
+def _heading(choice: dict[str, Any], node: str) -> str:
+    return str(choice["name"]) if len(choice["nodes"]) == 1 else f"{choice['name']}, node {node}"

@@ -1,0 +1,39 @@
+import json
+
+import numpy as np
+import pytest
+
+from tests.support.cases import hourly, plant, site, write_case
+
+LEVELS = [1, 2, 4, 8]
+
+
+def test_the_spread_of_draws_and_their_cost_on_the_whole_history(hyopt, tmp_path):
+    # Capacity must cover the highest day that was drawn, and costs 1.
+    generators = {"own": plant({"fixed_cost": 1})}
+    case = site(
+        "load", step="1d", series={"load": hourly(LEVELS, "1d")}, generators=generators, time={"duration": "1y"}
+    )
+    arguments = ("stability", write_case(tmp_path, case), "--method=data", "--count=1,4", "--period=1d", "--trees=4")
+    answer = json.loads(hyopt(*arguments, "--json", "--jobs=2").stdout)
+    single, whole = answer["studies"]
+    drawn = [run["objective"] for run in single["runs"]]
+    assert set(np.round(drawn, 6)) <= set(LEVELS)
+    quartiles = np.percentile(drawn, [25, 75])
+    assert [single[key] for key in ("range", "iqr", "std")] == pytest.approx(
+        [np.ptp(drawn), np.ptp(quartiles), np.std(drawn, ddof=1)]
+    )
+    assert single["capacity"]["main"]["own"]["range"] == pytest.approx(single["range"])
+    for run in single["runs"]:
+        assert run["unserved"]["el"] == pytest.approx(
+            8760 * np.mean(np.maximum(np.array(LEVELS) - run["objective"], 0))
+        )
+    assert (whole["range"], whole["history_cost"]["mean"], whole["history_cost"]["holding"]) == (0, pytest.approx(8), 4)
+    assert answer["smallest_count"] == {"data": 4}
+    assert "data: K = 4 is the smallest" in hyopt(*arguments[:-1], "--trees=2", "--tolerance=0").stdout
+
+
+def test_a_wrong_count_is_found_before_any_solve(hyopt, tmp_path):
+    case = write_case(tmp_path, site("load", series={"load": hourly(LEVELS, "1d")}, generators={"gas": plant()}))
+    run = hyopt("stability", case, "--method=data", "--count=9", "--period=1d")
+    assert (run.exit_code, "holds 4 whole periods" in run.stderr) == (2, True)
