@@ -17,6 +17,7 @@ def export(
     ],
     variants: o.Variants = None,
     assignments: o.Assignments = None,
+    force: o.Force = False,
 ) -> None:
     """Write a case's model as LP or MPS, or a result as CSV.
 
@@ -29,7 +30,7 @@ def export(
     if is_netcdf(source):
         if variants or assignments:
             raise InputError("--variant and --set change a case, not a result. Solve again with them.")
-        _export_result(source, output)
+        _export_result(source, output, force)
     else:
         _export_model(source, output, variants, assignments)
 
@@ -47,8 +48,8 @@ def _export_model(source: Path, output: Path, variants: list[str] | None, assign
     print(f"Wrote {output}")
 
 
-def _export_result(source: Path, folder: Path) -> None:
+def _export_result(source: Path, folder: Path, force: bool) -> None:
     from hyopt_cli.results.netcdf import read_result
     from hyopt_cli.results.tables import write_tables
 
-    print(f"Wrote {write_tables(read_result(source), folder)} tables to {folder}")
+    print(f"Wrote {write_tables(read_result(source), folder, force=force)} tables to {folder}")

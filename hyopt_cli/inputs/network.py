@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hyopt_cli.arrays import Floats
 from hyopt_cli.case.spec import Spec
 from hyopt_cli.errors import Problem
 from hyopt_cli.inputs.case import Case
@@ -21,31 +22,52 @@ class _Path(NamedTuple):
 
 
 def network_faults(case: Case) -> Iterator[Problem]:
-    spec = case.spec
-    outlets = {path.start for path in _paths(spec)} | {s.bus for s in spec.storages.values()}
-    outlets |= {m.bus for m in spec.markets.values() if m.sell_price is not None}
-    outlets |= {contract.bus for contract in spec.contracts.values()}
-    outlets |= {name for name, bus in spec.buses.items() if bus.spill}
-    sources = {path.end for path in _paths(spec)} | {s.bus for s in spec.storages.values()}
-    sources |= {m.bus for m in spec.markets.values() if m.buy_price is not None}
+    spec, paths = case.spec, list(_paths(case.spec))
+    stores = {storage.bus for storage in spec.storages.values()}
+    sources = stores | {market.bus for market in spec.markets.values() if market.buy_price is not None}
     sources |= {generator.bus for generator in spec.generators.values()}
-    flexible = {load.bus for load in spec.loads.values() if load.shortage_cost is not None}
-    if not (outlets or sources or flexible):
+    outlets = stores | {market.bus for market in spec.markets.values() if market.sell_price is not None}
+    outlets |= {name for name, bus in spec.buses.items() if bus.spill} | {c.bus for c in spec.contracts.values()}
+    if not (paths or sources or outlets or any(load.shortage_cost is not None for load in spec.loads.values())):
         yield case.document.problem(("buses",), "Nothing supplies any bus. Add a generator, storage or market.")
         return
-    for bus in spec.buses:
-        loads = {name: load for name, load in spec.loads.items() if load.bus == bus}
-        demands = {name: case.per_step(load.demand) for name, load in loads.items()}
-        firm = [d if loads[name].shortage_cost is None else d.clip(max=0) for name, d in demands.items()]
-        if bus not in sources and (np.sum(firm, axis=0) > 0).any():
-            message = "This bus has demand and no supply. Connect a generator, converter, link or market to it."
+
+    ranges = {bus: _demand_range(case, bus) for bus in spec.buses}
+    giving = {bus for bus, (least, _) in ranges.items() if least.min() < 0}
+    for bus, (least, most) in ranges.items():
+        if least.max() > 0 and not _reached(bus, [(p.end, p.start) for p in paths]) & (sources | giving - {bus}):
+            message = "This bus has demand and no supply. Connect a generator or market to it, or a link from one."
             yield case.document.problem(("buses", bus), message)
-        if bus not in outlets and (np.sum(list(demands.values()), axis=0) < 0).any():
+        if most.min() < 0 and bus not in outlets and all(path.start != bus for path in paths):
             message = "This bus has an inflow and no outlet. Connect a storage or a market, or set 'spill: true'."
             yield case.document.problem(("buses", bus), message)
+    if loop := _gaining_loop(spec):
+        names, gain = loop
+        yield case.document.problem(
+            ("converters", next(name for name in spec.converters if name in names)),
+            f"Going round {', '.join(names)} returns {gain:.4g} times what was put in, which makes energy "
+            "from nothing. Check the 'outputs': they are per unit of input, in each bus's own unit.",
+        )
 
 
-def gaining_loop(spec: Spec) -> tuple[list[str], float] | None:
+def _demand_range(case: Case, bus: str) -> tuple[Floats, Floats]:
+    """By step: what the bus's loads take together with all the shortage that is allowed, and with none."""
+    least, most = np.zeros((2, len(case.horizon.steps)))
+    for load in case.spec.loads.values():
+        if load.bus == bus:
+            most += (demand := case.per_step(load.demand))
+            least += demand if load.shortage_cost is None else demand.clip(max=0)
+    return least, most
+
+
+def _reached(bus: str, steps: list[tuple[str, str]]) -> set[str]:
+    reached = {bus}
+    while further := {end for start, end in steps if start in reached} - reached:
+        reached |= further
+    return reached
+
+
+def _gaining_loop(spec: Spec) -> tuple[list[str], float] | None:
     """Components that, one after another, return more to a bus than they took; and by what factor."""
     # Bellman-Ford on logarithms: a bus that still gains after as many rounds as there are buses is fed by a loop.
     paths, gain = list(_paths(spec)), dict.fromkeys(spec.buses, 0.0)

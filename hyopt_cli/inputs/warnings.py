@@ -9,7 +9,6 @@ from hyopt_cli.case.scalars import is_number
 from hyopt_cli.case.spec import Spec
 from hyopt_cli.errors import Problem
 from hyopt_cli.inputs.case import Case
-from hyopt_cli.inputs.network import gaining_loop
 
 
 def find_warnings(case: Case) -> Iterator[Problem]:
@@ -46,13 +45,6 @@ def _free_capacity(case: Case) -> Findings:
 
 
 def _network(spec: Spec) -> Findings:
-    if loop := gaining_loop(spec):
-        names, gain = loop
-        yield (
-            ("converters", next(name for name in names if name in spec.converters)),
-            f"Going round {', '.join(names)} returns {gain:.4g} times what was put in, which makes energy "
-            "from nothing. Check the 'outputs': they are per unit of input, in each bus's own unit.",
-        )
     for name, link in spec.links.items():
         start, end = spec.buses[link.from_], spec.buses[link.to]
         if start.unit != end.unit:

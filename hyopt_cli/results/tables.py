@@ -6,15 +6,21 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
+from hyopt_cli.errors import InputError, Problem
 from hyopt_cli.files import as_spreadsheet_text, replacing
 
 _TIME_DIMS = ("step", "scenario", "group", "node")
 _STEP_COLUMNS = ("step_node", "step_group", "step_scenario", "time", "duration")
 
 
-def write_tables(result: xr.Dataset, folder: Path) -> int:
-    """Returns how many were written."""
+def write_tables(result: xr.Dataset, folder: Path, *, force: bool = False) -> int:
+    """Returns how many were written. Without `force`, only an earlier export's tables are replaced."""
     tables = dict(_tables(result))
+    summary, taken = folder / "summary.csv", [path for name in tables if (path := folder / f"{name}.csv").exists()]
+    if taken and not force and not (summary.is_file() and b"hyopt_version" in summary.read_bytes()):
+        raise InputError(
+            Problem("This exists already. Choose another folder, or replace it with --force.", str(taken[0]))
+        )
     for name, table in tables.items():
         write_csv(table, folder / f"{name}.csv")
     return len(tables)

@@ -104,8 +104,8 @@ def print_stability(study: dict[str, Any]) -> None:
         if failures := [run for run in each["runs"] if "error" in run]:
             out.print(f"{each['method']}, K {each['count']}: {len(failures)} failed. {failures[0]['error']}")
     for method, count in study["smallest_count"].items():
-        verdict = f"K = {count} is the smallest" if count else "no K that was tried is"
-        out.print(f"{method}: {verdict} with a range within {percent(study['tolerance'])} of the mean.")
+        verdict = f"K = {count} is the smallest with" if count else "no K that was tried has"
+        out.print(f"{method}: {verdict} a range within {percent(study['tolerance'])} of the mean.")
 
 
 def _print_pairs(names: list[str], correlation: dict[str, list[list[float]]]) -> None:

@@ -61,6 +61,7 @@ def test_an_unmarked_code_page_is_not_guessed(tmp_path):
         ("\toil: {bus: el, capacity: 2}\n", 7, "tabs"),
         ('series:\n  w: {file: "data\\wind.csv"}\n', 8, "backslash"),
         ("  oil: {bus: el\n", 7, "Invalid YAML"),
+        ("  oil:\xa0{bus: el, capacity: 2}\n", 7, "no-break space"),
         ("  oil: *missing\n", 7, "&missing"),
         ("  oil: &self {bus: *self}\n", 7, "&self"),
         ("  oil: {<<: 3}\n", 7, "merges mappings"),

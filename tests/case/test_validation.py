@@ -6,7 +6,7 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hyopt_cli import InputError
+from hyopt_cli import InputError, load_case
 from hyopt_cli.case.document import to_yaml
 from hyopt_cli.case.json_schema import case_schema
 from hyopt_cli.case.reader import read_document
@@ -146,3 +146,42 @@ def test_shipped_cases_point_to_the_schema_and_meet_it(path):
     jsonschema.validate(as_an_editor_sees_it, schema)
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(as_an_editor_sees_it | {"generators": {"g": plant(capacty=1)}}, schema)
+
+
+SCRAPS = [
+    b"",
+    b"\t",
+    b"\n",
+    b":",
+    b": ",
+    b"- ",
+    b"[",
+    b"}",
+    b"'",
+    b'"',
+    b"\\",
+    b"&a",
+    b"*a",
+    b"<<: ",
+    b"!!x ",
+    b"\xff",
+    b"\0",
+    b"0",
+    b"-",
+    b".",
+]
+
+
+@settings(max_examples=300)
+@given(st.data())
+def test_no_mangled_case_file_ends_in_anything_but_a_located_message(tmp_path_factory, data):
+    text, path = (CASES / "storage-examples.yaml").read_bytes(), tmp_path_factory.getbasetemp() / "mangled.yaml"
+    for _ in range(data.draw(st.integers(1, 3))):
+        at = data.draw(st.integers(text.index(b"format") if b"format" in text else 0, len(text)))
+        text = text[:at] + data.draw(st.sampled_from(SCRAPS)) + text[at + data.draw(st.integers(0, 12)) :]
+    path.write_bytes(text)
+    try:
+        problems = load_case(path, variants=["table2-groups", "table3"]).warnings
+    except InputError as error:
+        problems = error.problems
+    assert all(problem.file == str(path) and problem.message for problem in problems)

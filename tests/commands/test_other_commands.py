@@ -71,3 +71,10 @@ def test_export_takes_a_case_or_a_result(hyopt):
     assert hyopt("export", case, "--variant", "table2-groups", "-o", "model.lp").exit_code == 0
     assert "group_change(tank,main.spring)" in Path("model.lp").read_text()
     assert "Use .lp or .mps" in hyopt("export", case, "-o", "model.txt").stderr
+
+
+def test_export_replaces_its_own_tables_but_not_the_users(hyopt):
+    hyopt("solve", CASES / "storage-examples.yaml", "-o", "result.nc")
+    Path("demand.csv").write_text("my data")
+    assert [hyopt("export", "result.nc", "-o", folder).exit_code for folder in ("tables", "tables", ".")] == [0, 0, 2]
+    assert Path("demand.csv").read_text() == "my data"

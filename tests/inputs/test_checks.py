@@ -7,11 +7,28 @@ from tests.support.cases import CASES, plant, site
 BASE = site(buses={"h2": {"unit": "kg"}}, generators={"gas": plant()}, time={"nodes": {"a": {}, "b": {"parent": "a"}}})
 
 
+def round_trip(back):
+    return {
+        "converters.split": {"input": "el", "outputs": {"h2": 20}, "capacity": 1},
+        "converters.burn": {"input": "h2", "outputs": {"el": back}, "capacity": 1},
+    }
+
+
 @pytest.mark.parametrize(
     ("overrides", "key", "words"),
     [
         ({"loads.works": {"bus": "h2", "demand": 1}}, "buses.h2", "demand and no supply"),
         ({"loads.works": {"bus": "h2", "demand": -1}}, "buses.h2", "inflow and no outlet"),
+        (round_trip(0.5), "converters.split", "returns 10 times"),
+        (
+            {
+                "loads.works": {"bus": "h2", "demand": 1},
+                "buses.far": {},
+                "links.pipe": {"from": "far", "to": "h2", "capacity": 1},
+            },
+            "buses.h2",
+            "demand and no supply",
+        ),
         ({"generators": None}, "buses", "Nothing supplies"),
         ({"loads.town.demand": {"by_node": {"b": 1}}}, "loads.town.demand", "Add 'a'"),
         (
@@ -32,13 +49,6 @@ def test_faults_that_need_no_solver(problems, overrides, key, words):
     assert words in problem.message
 
 
-def round_trip(back):
-    return {
-        "converters.split": {"input": "el", "outputs": {"h2": 20}, "capacity": 1},
-        "converters.burn": {"input": "h2", "outputs": {"el": back}, "capacity": 1},
-    }
-
-
 @pytest.mark.parametrize(
     ("overrides", "words"),
     [
@@ -46,7 +56,6 @@ def round_trip(back):
         ({"generators.gas.capacity": {}}, "costs nothing"),
         ({"links.pipe": {"from": "el", "to": "h2", "capacity": 1}}, "in MWh to one in kg"),
         ({"markets.spot": {"bus": "el"}}, "Both sides are closed"),
-        (round_trip(0.5), "returns 10 times"),
     ],
 )
 def test_warnings(load, overrides, words):
