@@ -11,7 +11,7 @@ test: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 # make bench ARGS="my/case.yaml,variant --gap 1e-3 --cap 1200"
 bench: $(VENV)/installed-dev

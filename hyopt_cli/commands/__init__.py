@@ -1,5 +1,6 @@
 """The command line. Commands import the library when they run, so that `--help` answers at once."""
 
+import gc
 import io
 import sys
 from typing import Annotated
@@ -21,6 +22,9 @@ from hyopt_cli.commands.stability import stability
 from hyopt_cli.commands.validate import validate
 from hyopt_cli.commands.value import value
 from hyopt_cli.version import __version__
+
+# Importing the libraries and building a model make a great many objects and little garbage.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
     name="hyopt",
@@ -68,4 +72,8 @@ def _hyopt(
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal lacks is no crash
-    app(prog_name="hyopt")
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        app(prog_name="hyopt")
+    finally:
+        gc.freeze()  # or the interpreter walks every object once more on its way out

@@ -12,7 +12,9 @@ def select_scenarios(
     case_path: o.CasePath,
     method: Annotated[str, typer.Option(metavar="M", help=f"One of {s.METHODS} or stress.")],
     output: s.NewCase,
-    count: Annotated[int | None, typer.Option(metavar="K", help="Scenarios in each node.  [default: 8]")] = None,
+    count: Annotated[
+        int | None, typer.Option(metavar="K", help="Scenarios in each node.  [default: 8; stress: 4]")
+    ] = None,
     period: s.Period = "7d",
     grouped: s.Grouped = True,
     seasons: s.Seasons = None,

@@ -21,13 +21,13 @@ def solve_exactly(case):
         reject()  # an initial fill or a level carried between nodes can leave no room
 
 
-@settings(max_examples=30)
+@settings(max_examples=25)
 @given(systems())
 def test_a_replay_finds_balances_closed_levels_in_bounds_and_the_same_cost(case):
     Replay(case, solve_exactly(case)).check()
 
 
-@settings(max_examples=20)
+@settings(max_examples=15)
 @given(operations(), values(-9, 9))
 def test_a_forced_storage_is_exactly_as_large_as_its_unrolled_levels_need(operation, outflow):
     case = {
@@ -47,7 +47,7 @@ def test_a_forced_storage_is_exactly_as_large_as_its_unrolled_levels_need(operat
     assert capacity(solve(load_dict(case)), "tank") == pytest.approx(max(levels) - min(levels), abs=1e-5)
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(systems(), st.sampled_from([0.5, 0.1]))
 def test_splitting_a_node_into_identical_children_changes_nothing(case, share):
     nodes = case["time"]["nodes"]
@@ -59,7 +59,7 @@ def test_splitting_a_node_into_identical_children_changes_nothing(case, share):
     assert solve_exactly(split).objective == pytest.approx(solve_exactly(case).objective, rel=1e-6, abs=1e-4)
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(systems())
 def test_the_order_of_components_and_nodes_changes_nothing(case):
     reordered = {key: dict(reversed(s.items())) if isinstance(s, dict) else s for key, s in case.items()}

@@ -59,6 +59,7 @@ class Search:
         self.is_restricted = False
         """Whether the master holds the integers, or more, fixed. Its bound is then none on the whole."""
         self.rounds = 0
+        self._integer_gap = _INTEGER_TOLERANCE * gap
 
     @property
     def bound(self) -> float:
@@ -132,7 +133,8 @@ class Search:
 
     def choose_integers(self) -> None:
         seconds = max(self.schedule.control.remaining / 2, 1)
-        self.lower_bound = max(self.lower_bound, self.master.choose_integers(_INTEGER_TOLERANCE * self.gap, seconds))
+        self.lower_bound = max(self.lower_bound, self.master.choose_integers(self._integer_gap, seconds))
+        self._integer_gap /= 2  # or the master's own gap could keep the whole one open for ever
         self.is_restricted = True
 
     def release(self) -> None:
