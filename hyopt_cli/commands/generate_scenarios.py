@@ -21,7 +21,7 @@ def generate_scenarios(
     as_json: o.AsJson = False,
     quiet: o.Quiet = False,
 ) -> None:
-    """Generate synthetic series, and write a case with them.
+    """Write a case with synthetic series.
 
     Example: hyopt generate-scenarios offshore.yaml --variant 1x5 --count 10 -o synthetic.yaml
     """

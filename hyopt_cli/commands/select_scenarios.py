@@ -32,7 +32,7 @@ def select_scenarios(
     as_json: o.AsJson = False,
     quiet: o.Quiet = False,
 ) -> None:
-    """Choose scenarios from the data, and write a case with them.
+    """Write a case with scenarios chosen from its data.
 
     Only stress solves. It adds the stretches that break the design, until the design holds on all the data.
 

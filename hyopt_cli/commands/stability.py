@@ -35,7 +35,7 @@ def stability(
     as_json: o.AsJson = False,
     quiet: o.Quiet = False,
 ) -> None:
-    """See how much the answer depends on the draw of scenarios.
+    """See how the answer varies between scenario sets.
 
     Example: hyopt stability platform.yaml --variant relaxed --period 1d --method data,rank-cluster --count 10,50
     """
