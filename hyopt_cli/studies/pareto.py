@@ -53,7 +53,8 @@ class _Study:
     def cheapest(self) -> _Point:
         program = self.model.program
         best = self._solve("Least cost", program.cost)
-        if not program.integer.any():  # among equally cheap designs, the best in the measure
+        # Among equally cheap designs, the best in the measure. Within a gap, "equally cheap" means nothing.
+        if best.method == "direct" and not program.integer.any():
             with suppress(InfeasibleError, LimitError):
                 tied = self._solve("Least cost, ties", self.measure.factors, (program.cost, best.objective))
                 best = replace(best, values=tied.values)
