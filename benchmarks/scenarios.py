@@ -6,20 +6,13 @@ usage: python benchmarks/scenarios.py generate|select|stress CASE[,VARIANT...] [
 import json
 import sys
 import tempfile
+from typing import get_args
 
 from measure import HYOPT, case_arguments, succeeding
 
-METHODS = (
-    "mean+min",
-    "k-medoids",
-    "time-slices",
-    "rank-cluster",
-    "data",
-    "random",
-    "ffs",
-    "hierarchical",
-    "set-correlation",
-)
+from hyopt_cli.case.time import Selection
+
+METHODS = get_args(Selection.model_fields["method"].annotation)
 
 
 def generate(case: list[str]) -> None:

@@ -57,7 +57,6 @@ def check_new_case(path: Path, case: "Case", *, force: bool) -> None:
     from hyopt_cli.files import check_writable
     from hyopt_cli.scenarios.writing import side_files
 
-    check_writable(path, case.files)
     for each in (path, *side_files(path)):
         check_writable(each, case.files)
         if each.exists() and not force:

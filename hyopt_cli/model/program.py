@@ -99,3 +99,8 @@ class Program(LinearProgram):
     rows: Layout
     columns: Layout
     steps: Steps
+
+    @property
+    def has_commitment(self) -> bool:
+        """Whether operation has integers, which neither blocks nor long steps can keep whole."""
+        return bool((self.integer & (self.columns.step != NO_STEP)).any())

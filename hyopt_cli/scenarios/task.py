@@ -28,7 +28,7 @@ class Task:
     def profiles(self) -> Floats:
         return self.history.profiles(list(self.weights), self.starts, self.selection.period)
 
-    @property
+    @cached_property
     def features(self) -> Floats:
         """By period. Squared distances weigh each series, in units of its own spread."""
         spread = self.profiles.std(axis=(1, 2))

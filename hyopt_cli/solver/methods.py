@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hyopt_cli.model.program import NO_STEP, Program
+from hyopt_cli.model.program import Program
 from hyopt_cli.solver.by_scenario.solve import solve_by_scenario
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.decomposition.partition import blocks_of
@@ -24,11 +24,10 @@ def solve_program(program: Program, settings: Settings, control: Control) -> Sol
 
 
 def _solve_scaled(program: Program, settings: Settings, control: Control) -> Solution:
-    has_commitment = (program.integer & (program.columns.step != NO_STEP)).any()
-    gains = has_commitment or _is_slow_as_one(program)
+    gains = program.has_commitment or _is_slow_as_one(program)
     if settings.method == "decompose" or (settings.method == "auto" and gains):
         try:
-            if has_commitment:
+            if program.has_commitment:
                 return solve_by_scenario(program, settings, control)
             return solve_decomposed(program, blocks_of(program), settings, control)
         except BreakdownError as error:

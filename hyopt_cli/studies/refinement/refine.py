@@ -18,7 +18,6 @@ from hyopt_cli.clock import HOUR
 from hyopt_cli.errors import InputError, did_you_mean
 from hyopt_cli.inputs.case import Case
 from hyopt_cli.model.build import Model, build_model
-from hyopt_cli.model.program import NO_STEP
 from hyopt_cli.results.dataset import build_dataset
 from hyopt_cli.results.summary import finite_or_none, summarise
 from hyopt_cli.sizing import explaining_failures
@@ -66,7 +65,7 @@ def refine(case: Case, refinement: Refinement, settings: Settings, control: Cont
     check_options(settings.solver_options)
     control.report("Building the model")
     model = build_model(case)
-    if (model.program.integer & (model.program.columns.step != NO_STEP)).any():
+    if model.program.has_commitment:
         raise InputError("Long steps cannot keep units whole. Use 'hyopt solve', or set 'commitment.relax: true'.")
     with (
         closing(_Refiner(model, refinement, settings, control)) as refiner,
