@@ -18,3 +18,8 @@ def expand_ranges(first: Ints, count: Ints) -> tuple[Ints, Ints]:
     """For every member of the ranges `first[i] .. first[i] + count[i] - 1`: its `i`, and the member."""
     owner = np.repeat(np.arange(len(first)), count)
     return owner, np.arange(len(owner)) + (first - (np.cumsum(count) - count))[owner]
+
+
+def means_from(firsts: Ints, values: Floats, weights: Floats) -> Floats:
+    """The weighted mean of each run of values, from one of `firsts` up to the next."""
+    return np.asarray(np.add.reduceat(values * weights, firsts) / np.add.reduceat(weights, firsts))

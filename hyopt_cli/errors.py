@@ -40,6 +40,14 @@ class InputError(HyoptError):
         return "\n".join(map(str, self.problems))
 
 
+class ClusterError(InputError):
+    """The cluster that was named cannot be used."""
+
+
+class WorkerLostError(HyoptError):
+    """A job ended with the process that ran it."""
+
+
 class InfeasibleError(HyoptError):
     """No design meets every constraint."""
 
@@ -59,6 +67,17 @@ class LimitError(HyoptError):
 
     exit_status = 4
     status = "no-solution"
+
+
+def explained(error: Exception) -> HyoptError:
+    """Any failure as one that users can be told about."""
+    if isinstance(error, HyoptError):
+        return error
+    if isinstance(error, MemoryError):
+        return HyoptError("Out of memory. Lengthen the step or select scenarios.")
+    return HyoptError(
+        f"Internal fault ({type(error).__name__}: {error}). Please report it, run with HYOPT_TRACEBACK=1."
+    )
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:

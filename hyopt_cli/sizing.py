@@ -26,6 +26,7 @@ def solve(
     time_limit: float | None = None,
     jobs: int | None = None,
     solver_options: Mapping[str, OptionValue] | None = None,
+    scheduler: str | None = None,
 ) -> xr.Dataset:
     """Find the cheapest design and its dispatch. The arguments are the options of `hyopt solve`.
 
@@ -33,7 +34,7 @@ def solve(
     design so far; if there is none, `LimitError` is raised. A case without an optimum raises
     `InfeasibleError` or `UnboundedError`, which say why.
     """
-    settings, control = Settings(method, gap, time_limit, jobs, solver_options or {}), Control(time_limit)
+    settings, control = Settings(method, gap, time_limit, jobs, solver_options or {}, scheduler), Control(time_limit)
     result = solve_case(case, settings, control)
     if control.interrupted:
         raise KeyboardInterrupt

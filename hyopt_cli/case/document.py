@@ -67,6 +67,10 @@ class Document:
             origin, branch = branch.origins[key], branch[key]
         return Problem(message, origin.source, origin.line, ".".join(map(str, keys)) or None)
 
+    def as_applied(self) -> str:
+        """As YAML, without the variants: those that were asked for are in it already."""
+        return to_yaml({key: value for key, value in self.tree.items() if key != "variants"})
+
     def names_in(self, *keys: str) -> tuple[str, ...]:
         """The keys of a section, whether or not the section is valid."""
         branch: Any = self.tree

@@ -9,8 +9,6 @@ from hyopt_cli.case.document import Document, Entries, Items, Origin, copy_tree
 from hyopt_cli.case.reader import MAX_DEPTH, parse_yaml
 from hyopt_cli.errors import InputError, Problem, did_you_mean
 
-_OVERRIDE = Origin("--set")
-
 
 @dataclass(frozen=True)
 class _Edit:
@@ -22,15 +20,15 @@ class _Edit:
         return Problem(message, self.origin.source, self.origin.line, self.path)
 
 
-def parse_assignments(assignments: Sequence[str]) -> dict[str, Any]:
+def parse_assignments(assignments: Sequence[str], flag: str = "--set") -> dict[str, Any]:
     """`dotted.path=value` texts as overrides. Each value is YAML."""
     overrides: dict[str, Any] = {}
     for assignment in assignments:
         path, equals, text = (part.strip() for part in assignment.partition("="))
         if not (path and equals and text):
             message = f"'{assignment}' is not dotted.path=value. To remove a key, write dotted.path=null."
-            raise InputError(Problem(message, _OVERRIDE.source))
-        value, problems = parse_yaml(text, f"{_OVERRIDE.source} {path}", numbered=False)
+            raise InputError(Problem(message, flag))
+        value, problems = parse_yaml(text, f"{flag} {path}", numbered=False)
         if problems:
             raise InputError(*problems)
         overrides.pop(path, None)  # a repeated path applies at its last place in the order
@@ -39,11 +37,11 @@ def parse_assignments(assignments: Sequence[str]) -> dict[str, Any]:
 
 
 def apply_edits(
-    document: Document, variants: Sequence[str], overrides: Mapping[str, Any]
+    document: Document, variants: Sequence[str], overrides: Mapping[str, Any], flag: str = "--set"
 ) -> tuple[Document, list[Problem]]:
     """The document after the variants and then the overrides, and warnings about idle edits."""
     edits = [edit for name in variants for edit in _variant_edits(document, name)]
-    edits += [_Edit(path, _as_tree(value), _OVERRIDE) for path, value in overrides.items()]
+    edits += [_Edit(path, _as_tree(value, Origin(flag)), Origin(flag)) for path, value in overrides.items()]
     tree = copy_tree(document.tree)
     idle = [edit for edit in edits if not _apply(tree, edit)]
     warnings = [edit.problem("Nothing to remove here. Check the spelling.") for edit in idle]
@@ -60,18 +58,18 @@ def _variant_edits(document: Document, name: str) -> list[_Edit]:
     return [_Edit(path, value, variant.origins[path]) for path, value in variant.items()]
 
 
-def _as_tree(value: Any) -> Any:
+def _as_tree(value: Any, origin: Origin) -> Any:
     if isinstance(value, Mapping):
         entries = Entries()
         for key, item in value.items():
-            entries.put(str(key), _as_tree(item), _OVERRIDE)
+            entries.put(str(key), _as_tree(item, origin), origin)
         return entries
     if hasattr(value, "tolist"):  # numpy and pandas
-        return _as_tree(value.tolist())
+        return _as_tree(value.tolist(), origin)
     if isinstance(value, list | tuple):
         items = Items()
         for item in value:
-            items.put(_as_tree(item), _OVERRIDE)
+            items.put(_as_tree(item, origin), origin)
         return items
     if isinstance(value, date):
         return value.isoformat()

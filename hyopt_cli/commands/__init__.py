@@ -1,6 +1,7 @@
 """The command line. Commands import the library when they run, so that `--help` answers at once."""
 
 import gc
+import inspect
 import io
 import sys
 from typing import Annotated
@@ -12,19 +13,28 @@ from hyopt_cli.commands.export import export
 from hyopt_cli.commands.failures import reporting_failures
 from hyopt_cli.commands.generate_scenarios import generate_scenarios
 from hyopt_cli.commands.init import init
+from hyopt_cli.commands.outputs import WithOptionalPage
 from hyopt_cli.commands.pareto import pareto
 from hyopt_cli.commands.refine import refine
+from hyopt_cli.commands.report import report
 from hyopt_cli.commands.schema import schema
 from hyopt_cli.commands.select_scenarios import select_scenarios
 from hyopt_cli.commands.series import series
 from hyopt_cli.commands.solve import solve
 from hyopt_cli.commands.stability import stability
+from hyopt_cli.commands.sweep import sweep
 from hyopt_cli.commands.validate import validate
 from hyopt_cli.commands.value import value
 from hyopt_cli.version import __version__
 
 # Importing the libraries and building a model make a great many objects and little garbage.
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
+
+def _with_examples_unwrapped(text: str) -> str:
+    """So that they can be copied."""
+    return inspect.cleandoc(text).replace("Example: ", "\b\nExample: ", 1)
+
 
 app = typer.Typer(
     name="hyopt",
@@ -37,6 +47,8 @@ for command in (
     init,
     validate,
     solve,
+    report,
+    sweep,
     evaluate,
     refine,
     value,
@@ -48,7 +60,7 @@ for command in (
     series,
     schema,
 ):
-    app.command()(reporting_failures(command))
+    app.command(cls=WithOptionalPage, help=_with_examples_unwrapped(command.__doc__ or ""))(reporting_failures(command))
 
 
 def _print_version(wanted: bool) -> None:

@@ -6,22 +6,21 @@ from typing import Annotated
 import typer
 
 from hyopt_cli.commands import options as o
+from hyopt_cli.commands.outcome import print_json
 from hyopt_cli.errors import InputError, Problem
 
 
 def export(
     source: Annotated[Path, typer.Argument(metavar="CASE|RESULT.nc", help="A case or a result.", readable=False)],
-    output: Annotated[
-        Path,
-        typer.Option("--output", "-o", metavar="PATH", help="For a case, FILE.lp or FILE.mps. For a result, a folder."),
-    ],
+    output: Annotated[Path, o.output("PATH", "For a case, FILE.lp or FILE.mps. For a result, a folder")],
     variants: o.Variants = None,
     assignments: o.Assignments = None,
     force: o.Force = False,
+    as_json: o.AsJson = False,
+    quiet: o.Quiet = False,
 ) -> None:
     """Write a case's model as LP or MPS, or a result as CSV.
 
-    \b
     Example: hyopt export offshore.yaml --variant mean-fan -o model.lp
     Example: hyopt export result.nc -o tables
     """
@@ -30,9 +29,14 @@ def export(
     if is_netcdf(source):
         if variants or assignments:
             raise InputError("--variant and --set change a case, not a result. Solve again with them.")
-        _export_result(source, output, force)
+        written = f"{_export_result(source, output, force)} tables to {output}"
     else:
         _export_model(source, output, variants, assignments)
+        written = str(output)
+    if as_json:
+        print_json({"status": "done", "output": str(output)})
+    elif not quiet:
+        print(f"Wrote {written}")
 
 
 def _export_model(source: Path, output: Path, variants: list[str] | None, assignments: list[str] | None) -> None:
@@ -45,11 +49,10 @@ def _export_model(source: Path, output: Path, variants: list[str] | None, assign
     case = o.open_case(source, variants, assignments)
     check_writable(output, case.files)
     write_model(build_model(case).program, output)
-    print(f"Wrote {output}")
 
 
-def _export_result(source: Path, folder: Path, force: bool) -> None:
+def _export_result(source: Path, folder: Path, force: bool) -> int:
     from hyopt_cli.results.netcdf import read_result
     from hyopt_cli.results.tables import write_tables
 
-    print(f"Wrote {write_tables(read_result(source), folder, force=force)} tables to {folder}")
+    return write_tables(read_result(source), folder, force=force)

@@ -10,7 +10,7 @@ from typing import Any
 
 import typer
 
-from hyopt_cli.errors import HyoptError, InputError, Problem
+from hyopt_cli.errors import InputError, Problem, explained
 
 INTERRUPTED = 130
 _MOST_SHOWN = 50
@@ -28,7 +28,7 @@ def reporting_failures(command: Callable[..., None]) -> Callable[..., None]:
         except Exception as error:
             if os.environ.get("HYOPT_TRACEBACK"):
                 raise
-            known = error if isinstance(error, HyoptError) else HyoptError(_unexpected(error))
+            known = explained(error)
             status, exit_status = known.status, known.exit_status
             problems = list(known.problems) if isinstance(known, InputError) else [Problem(str(known))]
         for problem in problems[:_MOST_SHOWN]:
@@ -40,9 +40,3 @@ def reporting_failures(command: Callable[..., None]) -> Callable[..., None]:
         raise typer.Exit(exit_status)
 
     return run
-
-
-def _unexpected(error: Exception) -> str:
-    if isinstance(error, MemoryError):
-        return "Out of memory. Lengthen the step or select scenarios."
-    return f"Internal fault ({type(error).__name__}: {error}). Please report it, run with HYOPT_TRACEBACK=1."

@@ -13,8 +13,10 @@ def generate_scenarios(
     count: Annotated[int, typer.Option(metavar="N", help="Scenarios in each node.")],
     output: s.NewCase,
     period: s.Period = "1y",
-    model: Annotated[str, typer.Option(metavar="weibull-beta|kde", help="The distribution of each hour.")] = "kde",
+    model: Annotated[str, o.choice("weibull-beta|kde", "The distribution of each hour.")] = "kde",
     seed: o.Seed = 0,
+    result: s.Result = None,
+    report: o.Report = None,
     variants: o.Variants = None,
     assignments: o.Assignments = None,
     force: o.Force = False,
@@ -30,8 +32,8 @@ def generate_scenarios(
     from hyopt_cli.terminal.scenarios import print_generation
 
     case = o.open_case(case_path, variants, assignments)
-    s.check_new_case(output, case, force=force)
+    outputs = s.checked_outputs(output, result, report, case, force=force)
     with showing_progress(None, quiet=quiet) as control:
         control.report("Fitting and sampling")
         choice = generate_for(case, cast(Any, model), count, o.duration("--period", period), seed)
-    s.finish(choice, case, output, print_generation, as_json=as_json, quiet=quiet)
+    s.finish(choice, case, output, outputs, print_generation, as_json=as_json, quiet=quiet)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
+from hyopt_cli.commands import completion
 from hyopt_cli.errors import InputError, Problem
 
 if TYPE_CHECKING:
@@ -13,10 +14,27 @@ if TYPE_CHECKING:
     from hyopt_cli.solver.settings import Settings
     from hyopt_cli.studies.design import Design
 
+
+def choice(words: str, meaning: str, *flags: str) -> Any:
+    """The library checks the word, as it must for callers in Python, and suggests the nearest."""
+    return typer.Option(*flags, metavar=words, help=meaning, autocompletion=completion.among(words))
+
+
+def output(metavar: str, meaning: str, default: str = "") -> Any:
+    return typer.Option(
+        "--output", "-o", metavar=metavar, help=f"{meaning}." + f"  [default: {default}]" * bool(default)
+    )
+
+
 CasePath = Annotated[Path, typer.Argument(metavar="CASE", help="The case file.", readable=False)]
 Variants = Annotated[
     list[str] | None,
-    typer.Option("--variant", metavar="NAME", help="Apply a variant. Repeat for more, in order."),
+    typer.Option(
+        "--variant",
+        metavar="NAME",
+        help="Apply a variant. Repeat for more, in order.",
+        autocompletion=completion.variants,
+    ),
 ]
 Assignments = Annotated[
     list[str] | None,
@@ -26,10 +44,13 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress and no summary.")]
 Seed = Annotated[int, typer.Option(metavar="N", min=0, help="For what is random. The same seed repeats a run.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
+Report = Annotated[
+    str | None, typer.Option(metavar="[PAGE.html]", help="Also write a web page.  [default name: as the output's]")
+]
 
 DESIGN = typer.Option("--design", metavar="FILE", help="A result (.nc), or a YAML file of capacities.", readable=False)
 
-MethodName = Annotated[str, typer.Option("--method", metavar="auto|direct|decompose", help="How to solve.")]
+MethodName = Annotated[str, choice("auto|direct|decompose", "How to solve.", "--method")]
 Gap = Annotated[
     float | None,
     typer.Option(metavar="G", help="Stop at this proven relative gap.  [default: 1e-4; with integers 1e-2]"),
@@ -39,6 +60,9 @@ TimeLimit = Annotated[
 ]
 TimeLimitEach = Annotated[float | None, typer.Option(metavar="S", help="Stop each solve after this many seconds.")]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="How many cores to use.  [default: all]")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster, such as tcp://HOST:8786.")
+]
 SolverOptions = Annotated[
     list[str] | None,
     typer.Option("--solver-option", metavar="NAME=VALUE", help="A HiGHS option, such as solver=ipm. Repeatable."),
@@ -80,7 +104,12 @@ def duration(flag: str, text: str, *, may_be_zero: bool = False) -> int:
 
 
 def settings_from(
-    method: str, gap: float | None, time_limit: float | None, jobs: int | None, texts: list[str] | None
+    method: str,
+    gap: float | None,
+    time_limit: float | None,
+    jobs: int | None,
+    scheduler: str | None,
+    texts: list[str] | None,
 ) -> "Settings":
     from hyopt_cli.solver.settings import Settings
 
@@ -90,10 +119,9 @@ def settings_from(
         if not equals:
             raise InputError(Problem(f"'{text}' is not NAME=VALUE, such as solver=ipm.", "--solver-option"))
         options[name] = value
-    return Settings(cast(Any, method), gap, time_limit, jobs, options)
+    settings = Settings(cast(Any, method), gap, time_limit, jobs, options, scheduler)
+    if scheduler is not None:
+        from hyopt_cli.workers.cluster import Cluster
 
-
-def default_output(case: Path, variants: list[str] | None, suffix: str = ".nc") -> Path:
-    """In the current folder, named after the case and its variants."""
-    name = "-".join([case.stem, *(variants or ())])
-    return Path("".join(c if c.isalnum() or c in "+-_." else "_" for c in name)[:120] + suffix)
+        Cluster(scheduler).close()  # a wrong address shows now, and not after the model is built
+    return settings

@@ -7,7 +7,11 @@ from typing import Any
 import typer
 
 from hyopt_cli.commands.failures import INTERRUPTED
-from hyopt_cli.errors import InfeasibleError, LimitError
+from hyopt_cli.errors import HyoptError, InfeasibleError, InputError, LimitError, UnboundedError
+
+_FAILURES = {"failed": InfeasibleError.exit_status} | {
+    error.status: error.exit_status for error in (HyoptError, InputError, InfeasibleError, UnboundedError, LimitError)
+}
 
 
 def print_json(data: dict[str, Any]) -> None:
@@ -15,11 +19,8 @@ def print_json(data: dict[str, Any]) -> None:
 
 
 def exit_for(status: str) -> None:
-    if status == "failed":
-        raise typer.Exit(InfeasibleError.exit_status)
+    if status in _FAILURES:
+        raise typer.Exit(_FAILURES[status])
     if status not in ("optimal", "feasible", "rh-feasible"):
-        print(
-            f"warning: Stopped before reaching the gap ({status}). The result is the best so far.",
-            file=sys.stderr,
-        )
+        print(f"warning: Stopped before reaching the gap ({status}). The result is the best so far.", file=sys.stderr)
         raise typer.Exit(INTERRUPTED if status == "interrupted" else LimitError.exit_status)

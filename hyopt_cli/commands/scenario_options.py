@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from hyopt_cli.commands import options as o
+from hyopt_cli.commands.outputs import Outputs
 from hyopt_cli.errors import InputError, Problem
 
 if TYPE_CHECKING:
@@ -15,7 +17,8 @@ if TYPE_CHECKING:
 
 METHODS = "mean, mean+min, k-medoids, time-slices, rank-cluster, data, random, ffs, hierarchical, set-correlation"
 
-NewCase = Annotated[Path, typer.Option("--output", "-o", metavar="NEW.yaml", help="The case to write.")]
+NewCase = Annotated[Path, o.output("NEW.yaml", "The case to write")]
+Result = Annotated[Path | None, typer.Option(metavar="FILE.nc", help="Also write what 'hyopt report' shows of them.")]
 Period = Annotated[str, typer.Option(metavar="DURATION", help="The length of a scenario.")]
 Grouped = Annotated[bool, typer.Option("--grouped/--no-grouped", help="A group for each season, or one fan.")]
 Seasons = Annotated[
@@ -53,7 +56,7 @@ def selection_from(
     return validate_selection(case.document, written)
 
 
-def check_new_case(path: Path, case: "Case", *, force: bool) -> None:
+def checked_outputs(path: Path, result: Path | None, report: str | None, case: "Case", *, force: bool) -> Outputs:
     from hyopt_cli.files import check_writable
     from hyopt_cli.scenarios.writing import side_files
 
@@ -63,16 +66,28 @@ def check_new_case(path: Path, case: "Case", *, force: bool) -> None:
             raise InputError(
                 Problem("This exists already. Choose another name, or replace it with --force.", str(each))
             )
+    if result and result.resolve() == path.resolve():
+        raise InputError(Problem("The case and the result need a name each. End --result with .nc.", str(result)))
+    return Outputs(result, report, path, case.files)
 
 
 def finish(
-    choice: "Choice", case: "Case", path: Path, show: Callable[[dict[str, Any]], None], *, as_json: bool, quiet: bool
+    choice: "Choice",
+    case: "Case",
+    path: Path,
+    outputs: Outputs,
+    show: Callable[[dict[str, Any]], None],
+    *,
+    as_json: bool,
+    quiet: bool,
 ) -> None:
-    from hyopt_cli.commands.outcome import print_json
-
     files = list(map(str, choice.write(case, path)))
-    if as_json:
-        print_json(choice.summary | {"output": str(path), "files": files})
-    elif not quiet:
+    if outputs:
+        outputs.write(choice.as_result(case))
+
+    def show_all() -> None:
         show(choice.summary)
         print(f"Wrote {', '.join(files)}")
+
+    summary = choice.summary | {"output": str(path), "files": files}
+    outputs.tell(summary, show_all, as_json=as_json, quiet=quiet, key="result")

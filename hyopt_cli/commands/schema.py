@@ -3,14 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from hyopt_cli.commands import options as o
 
 
-def schema(
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE.json", help="Write here, not to stdout.")
-    ] = None,
-) -> None:
+def schema(output: Annotated[Path | None, o.output("FILE.json", "Write here", "standard output")] = None) -> None:
     """Print the JSON Schema of case files, for editors.
 
     Example: hyopt schema -o case.schema.json

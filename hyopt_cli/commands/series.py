@@ -9,21 +9,28 @@ from typing import Annotated, Literal
 
 import typer
 
+from hyopt_cli.commands import options as o
+
 
 def series(
     file: Annotated[Path, typer.Argument(help="A CSV, TSV, xlsx, NetCDF or Parquet file.", metavar="FILE")],
-    column: Annotated[str | None, typer.Option(help="The column of values, if there are several.")] = None,
-    time_column: Annotated[str | None, typer.Option(help="The column of stamps, if there are several.")] = None,
-    timezone: Annotated[
-        str | None, typer.Option(help="The zone of stamps without an offset, such as Europe/Oslo or UTC+1.")
+    column: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The column of values, if there are several.")
     ] = None,
-    sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
+    time_column: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The column of stamps, if there are several.")
+    ] = None,
+    timezone: Annotated[
+        str | None,
+        typer.Option(metavar="ZONE", help="The zone of stamps without an offset, such as Europe/Oslo or UTC+1."),
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")] = None,
     date_order: Annotated[
         Literal["day-first", "month-first"] | None, typer.Option(help="How to read 01/02/2030.")
     ] = None,
     decimal: Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark.")] = None,
-    encoding: Annotated[str | None, typer.Option(help="The text encoding, such as cp1250.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="The text encoding, such as cp1250.")] = None,
+    as_json: o.AsJson = False,
 ) -> None:
     """Show a data file as it is read, with a small plot.
 

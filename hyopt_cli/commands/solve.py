@@ -3,23 +3,22 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from hyopt_cli.commands import options as o
+from hyopt_cli.commands.outcome import exit_for
+from hyopt_cli.commands.outputs import Outputs, default_output
 
 
 def solve(
     case_path: o.CasePath,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="FILE.nc", help="The result.  [default: CASE-VARIANTS.nc, here]"),
-    ] = None,
+    output: Annotated[Path | None, o.output("FILE.nc", "The result", "CASE-VARIANTS.nc, here")] = None,
+    report: o.Report = None,
     variants: o.Variants = None,
     assignments: o.Assignments = None,
     method: o.MethodName = "auto",
     gap: o.Gap = None,
     time_limit: o.TimeLimit = None,
     jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
     solver_options: o.SolverOptions = None,
     as_json: o.AsJson = False,
     quiet: o.Quiet = False,
@@ -30,25 +29,19 @@ def solve(
 
     Example: hyopt solve offshore.yaml --variant 1x5 --set loads.platform.demand=25 -o result.nc
     """
-    from hyopt_cli.commands.outcome import exit_for, print_json
-    from hyopt_cli.files import check_writable
     from hyopt_cli.terminal.progress import showing_progress
 
-    settings = o.settings_from(method, gap, time_limit, jobs, solver_options)
+    settings = o.settings_from(method, gap, time_limit, jobs, scheduler, solver_options)
     case = o.open_case(case_path, variants, assignments)
-    output = output or o.default_output(case_path, variants)
-    check_writable(output, case.files)
+    named = default_output(case_path, variants)
+    outputs = Outputs(output or named, report, named, case.files)
     with showing_progress(time_limit, quiet=quiet) as control:
-        from hyopt_cli.results.netcdf import write_result
         from hyopt_cli.results.summary import summarise
         from hyopt_cli.sizing import solve_case
         from hyopt_cli.terminal.result import print_result
 
         result = solve_case(case, settings, control)
         control.report("Writing the result")
-        write_result(result, output)
-    if as_json:
-        print_json(summarise(result) | {"output": str(output)})
-    elif not quiet:
-        print_result(result, output)
+        outputs.write(result)
+    outputs.tell(summarise(result), lambda: print_result(result), as_json=as_json, quiet=quiet)
     exit_for(result.attrs["status"])

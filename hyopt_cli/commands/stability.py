@@ -1,16 +1,25 @@
 """`hyopt stability`"""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from hyopt_cli.commands import options as o
 from hyopt_cli.commands import scenario_options as s
+from hyopt_cli.commands.completion import among
+from hyopt_cli.commands.outcome import exit_for
+from hyopt_cli.commands.outputs import Outputs, default_output
 
 
 def stability(
     case_path: o.CasePath,
-    methods: Annotated[list[str], typer.Option("--method", metavar="M,...", help=f"Of {s.METHODS}. Repeatable.")],
+    methods: Annotated[
+        list[str],
+        typer.Option(
+            "--method", metavar="M,...", help=f"Of {s.METHODS}. Repeatable.", autocompletion=among(s.METHODS, ", ")
+        ),
+    ],
     counts: Annotated[
         list[str] | None, typer.Option("--count", metavar="K,...", help="Scenarios in a set. Repeatable.")
     ] = None,
@@ -26,11 +35,14 @@ def stability(
     samples: s.Samples = None,
     correlation: s.Correlation = None,
     seed: o.Seed = 0,
+    output: Annotated[Path | None, o.output("FILE.nc", "Write every run's figures")] = None,
+    report: o.Report = None,
     variants: o.Variants = None,
     assignments: o.Assignments = None,
     gap: o.Gap = None,
     time_limit: o.TimeLimitEach = None,
     jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
     solver_options: o.SolverOptions = None,
     as_json: o.AsJson = False,
     quiet: o.Quiet = False,
@@ -39,12 +51,11 @@ def stability(
 
     Example: hyopt stability platform.yaml --variant relaxed --period 1d --method data,rank-cluster --count 10,50
     """
-    from hyopt_cli.commands.outcome import exit_for, print_json
     from hyopt_cli.studies.stability import stability_of
     from hyopt_cli.terminal.progress import showing_progress
     from hyopt_cli.terminal.scenarios import print_stability
 
-    settings = o.settings_from("auto", gap, time_limit, jobs, solver_options)
+    settings = o.settings_from("auto", gap, time_limit, jobs, scheduler, solver_options)
     case = o.open_case(case_path, variants, assignments)
     keys = {"period": period, "grouped": grouped, "samples": samples, "correlation": correlation, "seed": seed}
     selections = [
@@ -52,10 +63,9 @@ def stability(
         for method in dict.fromkeys(",".join(methods).split(","))
         for count in dict.fromkeys(",".join(counts or ()).split(","))
     ]
+    outputs = Outputs(output, report, default_output(case_path, variants, "-stability.nc"), case.files)
     with showing_progress(None, quiet=quiet) as control:
         study = stability_of(case, selections, trees, tolerance, settings, control)
-    if as_json:
-        print_json(study)
-    elif not quiet:
-        print_stability(study)
-    exit_for(study["status"])
+        outputs.write(study.result)
+    outputs.tell(study.summary, lambda: print_stability(study.summary), as_json=as_json, quiet=quiet)
+    exit_for(study.summary["status"])

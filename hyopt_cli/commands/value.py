@@ -1,6 +1,7 @@
 """`hyopt value`"""
 
 from hyopt_cli.commands import options as o
+from hyopt_cli.commands.outcome import exit_for, print_json
 
 
 def value(
@@ -11,6 +12,7 @@ def value(
     gap: o.Gap = None,
     time_limit: o.TimeLimitEach = None,
     jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
     solver_options: o.SolverOptions = None,
     as_json: o.AsJson = False,
     quiet: o.Quiet = False,
@@ -22,11 +24,10 @@ def value(
 
     Example: hyopt value platform.yaml
     """
-    from hyopt_cli.commands.outcome import exit_for, print_json
     from hyopt_cli.terminal.progress import showing_progress
     from hyopt_cli.terminal.value import print_value
 
-    settings = o.settings_from(method, gap, time_limit, jobs, solver_options)
+    settings = o.settings_from(method, gap, time_limit, jobs, scheduler, solver_options)
     case = o.open_case(case_path, variants, assignments)
     with showing_progress(time_limit, quiet=quiet) as control:
         from hyopt_cli.studies.value import value_of

@@ -1,5 +1,6 @@
 """Putting the model together."""
 
+import threading
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, cast
@@ -36,6 +37,7 @@ _PARTS = (
     add_emissions,
     add_objective,
 )
+_OPTIONS_LOCK = threading.Lock()  # a Dask worker builds in several threads
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +70,7 @@ class Model:
 
 def build_model(case: Case) -> Model:
     # v1 semantics align by label and refuse NaN; the option is global, so it is set only for the build.
-    with linopy.options as options:
+    with _OPTIONS_LOCK, linopy.options as options:
         options.set_value(semantics="v1")
         formulation = Formulation(case)
         for add_part in _PARTS:

@@ -1,30 +1,22 @@
 """A solution as a labelled dataset."""
 
-import json
-from importlib.metadata import version
-
+import numpy as np
 import xarray as xr
 
-from hyopt_cli.case.document import to_yaml
 from hyopt_cli.model.build import Model
+from hyopt_cli.results.attributes import attributes_of
 from hyopt_cli.results.money import add_costs, add_prices
 from hyopt_cli.results.quantities import add_design, add_flows, add_storage, add_units
 from hyopt_cli.results.readout import Readout
-from hyopt_cli.solver.solution import Solution
-from hyopt_cli.version import RESULT_FORMAT, __version__
-
-_PACKAGES = ("linopy", "highspy", "xarray", "pandas", "numpy")
+from hyopt_cli.solver.solution import Milestone, Solution
 
 
 def build_dataset(model: Model, solution: Solution, seconds: float) -> xr.Dataset:
     case, readout = model.case, Readout(model, solution)
     for add_variables in (add_design, add_flows, add_storage, add_units, add_costs, add_prices):
         add_variables(readout)
+    _add_convergence(readout, seconds)
     attributes = {
-        "format_version": RESULT_FORMAT,
-        "kind": "solution",
-        "name": case.name,
-        "currency": case.spec.economics.currency,
         "status": solution.status,
         "method": solution.method,
         "objective": solution.objective,
@@ -33,8 +25,18 @@ def build_dataset(model: Model, solution: Solution, seconds: float) -> xr.Datase
         "seconds": seconds,
         "risk_alpha": case.spec.risk.alpha,
         "risk_beta": float(case.spec.risk.beta),
-        "hyopt_version": __version__,
-        "package_versions": json.dumps({package: version(package) for package in _PACKAGES}),
-        "case": to_yaml({key: value for key, value in case.document.tree.items() if key != "variants"}),
     }
-    return xr.Dataset(readout.variables, readout.coordinates, attributes)
+    return xr.Dataset(readout.variables, readout.coordinates, attributes_of(case, "solution") | attributes)
+
+
+def _add_convergence(r: Readout, total_seconds: float) -> None:
+    """Only methods that work in rounds have any. The last entry is the result itself."""
+    if not (history := r.solution.history):
+        return
+    ending = Milestone(max(total_seconds, history[-1].seconds), r.solution.lower_bound, r.solution.objective)
+    seconds, *bounds = np.array([*history, ending]).T
+    lower, upper = np.where(np.isfinite(bounds), bounds, np.nan)
+    r.coordinates["round"] = ("round", np.arange(1, len(seconds) + 1))
+    r.put("round_seconds", ("round",), seconds, "s", "since the start")
+    r.put("round_lower_bound", ("round",), np.minimum(lower, ending.lower_bound), r.money, "proven so far")
+    r.put("round_upper_bound", ("round",), upper, r.money, "cost of the best feasible design so far")

@@ -48,7 +48,7 @@ def read_result(path: str | os.PathLike[str]) -> xr.Dataset:
         result = xr.load_dataset(Path(path).resolve(), engine="netcdf4")
     except (OSError, RuntimeError, ValueError, KeyError):
         raise refusal("This is not a NetCDF file, or it is cut short. Write it again with 'hyopt solve'.") from None
-    if not {"format_version", "hyopt_version"} <= set(result.attrs) or "capacity" not in result:
+    if not {"format_version", "hyopt_version"} <= set(result.attrs) or not {"capacity", "duration_curve"} & set(result):
         raise refusal("This NetCDF file is not a hyopt result. Give one that 'hyopt solve' wrote.")
     if result.attrs["format_version"] != RESULT_FORMAT:
         written_by = result.attrs["hyopt_version"]

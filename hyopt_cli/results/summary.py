@@ -37,20 +37,6 @@ def summarise(result: xr.Dataset) -> Summary:
     }
 
 
-def summarise_front(front: xr.Dataset) -> Summary:
-    """The JSON of `hyopt pareto`."""
-    points = [
-        {
-            "objective": point["objective"].item(),
-            "lower_bound": finite_or_none(point["lower_bound"].item()),
-            front.attrs["against"]: point["measure"].item(),
-            "capacity": by_node(point["capacity"]),
-        }
-        for point in (front.isel(point=position) for position in range(front.sizes["point"]))
-    ]
-    return {key: front.attrs[key] for key in ("name", "status", "currency", "against")} | {"points": points}
-
-
 def per_year(result: xr.Dataset, rate: str | xr.DataArray) -> xr.DataArray:
     """The expected amount per year in each node."""
     rates = result[rate] if isinstance(rate, str) else rate

@@ -30,7 +30,7 @@ def _tables(result: xr.Dataset) -> Iterator[tuple[str, pd.DataFrame]]:
     """A table for each variable, with a row for each time and a column for each member; and the time tables."""
     attributes = {key: value for key, value in result.attrs.items() if key != "case"}
     yield "summary", pd.DataFrame({"key": list(attributes), "value": list(attributes.values())})
-    for dim in filter(result.dims.__contains__, (*_TIME_DIMS, "component", "bus")):
+    for dim in filter(result.dims.__contains__, (*_TIME_DIMS, "component", "bus", "failure", "run", "sample")):
         yield (
             f"{dim}_list",
             pd.DataFrame({name: c.to_numpy() for name, c in result.coords.items() if c.dims == (dim,)}),

@@ -58,11 +58,8 @@ def select(history: History, selection: Selection) -> list[Stretch]:
         for number, pick in enumerate(sorted(picks, key=lambda pick: pick.start), start=1):
             name = format_instant(pick.start).removesuffix(" 00:00") if pick.profiles is None else f"s{number}"
             weight = float(share * pick.weight)
-            stretches.append(
-                Stretch(
-                    name, season.name or None, pick.start, selection.period, weight, None, pick.profiles, pick.details
-                )
-            )
+            made = None, pick.profiles, pick.details, pick.cluster
+            stretches.append(Stretch(name, season.name or None, pick.start, selection.period, weight, *made))
     return stretches
 
 

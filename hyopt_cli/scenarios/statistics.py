@@ -13,7 +13,7 @@ from hyopt_cli.scenarios.stretch import Stretch
 
 _LONGEST_LAG = 72 * HOUR
 _LULL = 0.25  # of the history's mean
-_LEVELS = (np.arange(200) + 0.5) / 200
+CURVE_LEVELS = (np.arange(200) + 0.5) / 200
 
 
 def correlations(values: Floats, weights: Floats | None = None) -> Floats:
@@ -26,22 +26,23 @@ def correlations(values: Floats, weights: Floats | None = None) -> Floats:
 
 def selection_errors(history: History, stretches: Sequence[Stretch], names: Sequence[str]) -> dict[str, Any]:
     """For each series, relative to its mean magnitude; and the largest error in a correlation between two."""
-    whole, step = history.whole(names), history.resolution()
-    parts = [_on_steps(history, stretch, names, step) for stretch in stretches]
-    chosen = np.hstack(parts)
-    weights = np.concatenate(
-        [np.full(p.shape[1], s.weight / p.shape[1]) for s, p in zip(stretches, parts, strict=True)]
-    )
+    whole, (chosen, weights) = history.whole(names), _pooled(history, stretches, names)
     errors = {}
     for name, full, own in zip(names, whole, chosen, strict=True):
         size = np.abs(full).mean() or 1
-        curves = (np.quantile(x, _LEVELS, method="inverted_cdf", weights=w) for x, w in ((full, None), (own, weights)))
         errors[name] = {
             "mean": float((np.average(own, weights=weights) - full.mean()) / size),
-            "duration_curve": float(np.abs(np.subtract(*curves)).mean() / size),
+            "duration_curve": float(np.abs(_quantiles(full) - _quantiles(own, weights)).mean() / size),
         }
     between = np.triu(correlations(chosen, weights) - correlations(whole), 1)
     return {"series": errors, "correlation": float(np.abs(between).max())}
+
+
+def duration_curves(history: History, stretches: Sequence[Stretch], names: Sequence[str]) -> Floats:
+    """By series; the history and then the scenarios; and rising level."""
+    chosen, weights = _pooled(history, stretches, names)
+    pairs = zip(history.whole(names), chosen, strict=True)
+    return np.array([[_quantiles(full), _quantiles(own, weights)] for full, own in pairs])
 
 
 def generation_figures(history: History, stretches: Sequence[Stretch]) -> dict[str, Any]:
@@ -72,6 +73,18 @@ def generation_figures(history: History, stretches: Sequence[Stretch]) -> dict[s
         "cross_correlation": {"history": before.tolist(), "sample": made.tolist()},
         "cross_correlation_error": float(np.abs(before - made).max()),
     }
+
+
+def _pooled(history: History, stretches: Sequence[Stretch], names: Sequence[str]) -> tuple[Floats, Floats]:
+    """All the scenarios' values by series, and the weight of each."""
+    step = history.resolution()
+    parts = [_on_steps(history, stretch, names, step) for stretch in stretches]
+    weights = [np.full(p.shape[1], s.weight / p.shape[1]) for s, p in zip(stretches, parts, strict=True)]
+    return np.hstack(parts), np.concatenate(weights)
+
+
+def _quantiles(values: Floats, weights: Floats | None = None) -> Floats:
+    return np.quantile(values, CURVE_LEVELS, method="inverted_cdf", weights=weights)
 
 
 def _on_steps(history: History, stretch: Stretch, names: Sequence[str], step: int) -> Floats:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from hyopt_cli.arrays import Floats
 from hyopt_cli.series.timeseries import TimeSeries
 
 
@@ -22,6 +23,8 @@ class Stretch:
     """For a scenario that never happened: its series, counted from 0. `start` then gives only its time of year."""
     details: Mapping[str, float] = field(default_factory=dict)
     """What its method has to say about it."""
+    cluster: Mapping[str, Floats] = field(default_factory=dict, compare=False)
+    """From `rank-cluster`: by series, the ranks of the samples that it stands for. It is the first of them."""
 
 
 class SelectionError(Exception):

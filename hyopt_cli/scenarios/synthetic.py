@@ -19,12 +19,14 @@ def rank_cluster(task: Task) -> list[Pick]:
     """Rank each series' profiles from typical to unusual, and cover the space of those ranks evenly."""
     sample = _sample(task)
     ranks = np.column_stack([rank_values(sample.values[name]) for name in task.weights])
-    chosen, shares = representatives(points := ranks * np.sqrt(list(task.weights.values())), _k_means(points, task))
-    details = ({f"rank of {name}": rank for name, rank in zip(task.weights, ranks[i], strict=True)} for i in chosen)
-    return [
-        Pick(sample.starts[i], share, sample.period(i), own)
-        for i, share, own in zip(chosen, shares, details, strict=True)
-    ]
+    points = ranks * np.sqrt(list(task.weights.values()))
+    cluster, picks = _k_means(points, task), []
+    for chosen, share in zip(*representatives(points, cluster), strict=True):
+        members = sorted(np.flatnonzero(cluster == cluster[chosen]), key=lambda member: member != chosen)
+        by_series = dict(zip(task.weights, ranks[members].T, strict=True))
+        details = {f"rank of {name}": own[0] for name, own in by_series.items()}
+        picks.append(Pick(sample.starts[chosen], share, sample.period(chosen), details, by_series))
+    return picks
 
 
 def set_correlation(task: Task) -> list[Pick]:

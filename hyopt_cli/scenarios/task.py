@@ -44,6 +44,7 @@ class Pick:
     profiles: Mapping[str, TimeSeries] | None = None
     """For a scenario that never happened: every series, counted from 0."""
     details: Mapping[str, float] = field(default_factory=dict)
+    cluster: Mapping[str, Floats] = field(default_factory=dict)
 
 
 Method = Callable[[Task], list[Pick]]

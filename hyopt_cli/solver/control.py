@@ -4,11 +4,14 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import TypeVar
 
 from hyopt_cli.solver.solution import Status
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,7 @@ class Progress:
     lower_bound: float = -math.inf
     objective: float = math.inf
     lasting: bool = False
+    share_done: float | None = None
 
 
 class Control:
@@ -26,6 +30,7 @@ class Control:
         self._listener = listener
         self._cost_factor = 1.0
         self._label = ""
+        self._noted: set[str] = set()
         self.interrupted = False
 
     @property
@@ -65,9 +70,19 @@ class Control:
                 Progress(self._label + activity, lower_bound / self._cost_factor, objective / self._cost_factor)
             )
 
+    def count(self, done: int, total: int, things: str) -> None:
+        if self._listener:
+            self._listener(Progress(f"{self._label}{done} of {total} {things} done", share_done=done / total))
+
+    def counting(self, items: Sequence[T], things: str) -> Iterator[T]:
+        for done, item in enumerate(items):
+            self.count(done, len(items), things)
+            yield item
+
     def note(self, text: str) -> None:
         """Something to tell the user once, which stays when the progress line is gone."""
-        if self._listener:
+        if self._listener and text not in self._noted:
+            self._noted.add(text)
             self._listener(Progress(text, lasting=True))
 
     @contextmanager

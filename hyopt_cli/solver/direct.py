@@ -14,7 +14,7 @@ from hyopt_cli.solver import highs as adapter
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.highs import NO_OPTIMUM, ModelStatus
 from hyopt_cli.solver.settings import Settings
-from hyopt_cli.solver.solution import NoOptimumError, Solution, Status, StoppedError
+from hyopt_cli.solver.solution import Milestone, NoOptimumError, Solution, Status, StoppedError
 
 _STOPS: dict[highspy.HighsModelStatus, Status] = {
     ModelStatus.kOptimal: "optimal",
@@ -38,7 +38,7 @@ def solve_direct(
     highs = adapter.load(program, {"mip_rel_gap": gap, "objective_target": enough, **settings.solver_options})
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    _watch(highs, control)
+    history = _watch(highs, control)
     status = _run(highs, control)
     values = np.clip(adapter.values_of(highs), program.lower, program.upper)
     if has_integers:
@@ -48,7 +48,7 @@ def solve_direct(
         duals = adapter.duals_of(highs)
         lower_bound = adapter.dual_bound(program, duals)
     objective = float(program.cost @ values)
-    return Solution(status, "direct", values, duals, objective, min(lower_bound, objective))
+    return Solution(status, "direct", values, duals, objective, min(lower_bound, objective), tuple(history))
 
 
 def _run(highs: highspy.Highs, control: Control) -> Status:
@@ -87,8 +87,9 @@ def with_integers_fixed(
     return np.where(program.integer, whole, values), np.full(len(program.row_lower), math.nan)
 
 
-def _watch(highs: highspy.Highs, control: Control) -> None:
+def _watch(highs: highspy.Highs, control: Control) -> list[Milestone]:
     """These callbacks also let Python run its signal handlers while HiGHS has the thread."""
+    history: list[Milestone] = []
 
     def on_simplex(event: Any) -> None:
         control.report(f"Simplex iteration {event.data_out.simplex_iteration_count:,}")
@@ -100,9 +101,13 @@ def _watch(highs: highspy.Highs, control: Control) -> None:
 
     def on_branching(event: Any) -> None:
         state = event.data_out
-        control.report(f"Branching, node {state.mip_node_count:,}", state.mip_dual_bound, state.mip_primal_bound)
+        bounds = state.mip_dual_bound, state.mip_primal_bound
+        if not history or history[-1][1:] != bounds:
+            history.append(Milestone(control.elapsed, *bounds))
+        control.report(f"Branching, node {state.mip_node_count:,}", *bounds)
         event.interrupt(control.interrupted)
 
     highs.cbSimplexInterrupt.subscribe(on_simplex)
     highs.cbIpmInterrupt.subscribe(on_interior_point)
     highs.cbMipInterrupt.subscribe(on_branching)
+    return history

@@ -32,6 +32,8 @@ def _solve_scaled(program: Program, settings: Settings, control: Control) -> Sol
             return solve_decomposed(program, blocks_of(program), settings, control)
         except BreakdownError as error:
             control.note(f"Solving directly instead of by decomposition: {error}.")
+    elif settings.scheduler is not None:
+        control.note("This model is solved in one piece, on this machine. '--method decompose' uses the cluster.")
     return solve_direct(program, settings, control)
 
 

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
 from hyopt_cli.errors import InputError, did_you_mean
@@ -22,6 +22,8 @@ class Settings:
     time_limit: float | None = None
     jobs: int | None = None
     solver_options: Mapping[str, OptionValue] = field(default_factory=dict)
+    scheduler: str | None = None
+    """The address of a Dask cluster."""
 
     def __post_init__(self) -> None:
         problems = []
@@ -40,6 +42,10 @@ class Settings:
         if self.gap is not None:
             return self.gap
         return INTEGER_GAP if has_integers else LINEAR_GAP
+
+    def for_one_worker(self, jobs: int = 1) -> "Settings":
+        """For a run that is one of many, and so does not spread out itself."""
+        return replace(self, jobs=jobs, scheduler=None)
 
     @property
     def workers(self) -> int:

@@ -2,11 +2,19 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from hyopt_cli.arrays import Floats
 
 Status = Literal["optimal", "time-limit", "solver-limit", "iteration-limit", "rh-feasible", "interrupted"]
+
+
+class Milestone(NamedTuple):
+    """What was proven, and the cost of the best feasible design, at some point of a solve."""
+
+    seconds: float
+    lower_bound: float
+    upper_bound: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +28,7 @@ class Solution:
     """Of the rows; NaN if the solve stopped before it had any."""
     objective: float
     lower_bound: float
+    history: tuple[Milestone, ...] = ()
 
     @property
     def gap(self) -> float:

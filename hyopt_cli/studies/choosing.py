@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from hyopt_cli.scenarios.writing import side_files, write_case, write_slices
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.settings import Settings
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 STRESS = "stress"
 
 
@@ -28,12 +31,21 @@ STRESS = "stress"
 class Choice:
     stretches: Stretches
     summary: dict[str, Any]
+    by_node: dict[str, History]
+
+    @property
+    def how(self) -> str:
+        return str(self.summary.get("method") or self.summary["model"])
+
+    def as_result(self, case: Case) -> "xr.Dataset":
+        from hyopt_cli.results.selection import selection_dataset  # xarray is slow to load
+
+        return selection_dataset(case, self.by_node, self.stretches, self.how)
 
     def write(self, case: Case, path: Path) -> list[Path]:
-        how = self.summary.get("method") or self.summary["model"]
-        remark = f"Scenarios for {case.document.path.name} by '{how}', seed {self.summary['seed']}."
+        remark = f"Scenarios for {case.document.path.name} by '{self.how}', seed {self.summary['seed']}."
         written = write_case(case.document, self.stretches, path, remark)
-        if how == "time-slices":
+        if self.how == "time-slices":
             written.append(side_files(path)[1])
             write_slices(self.stretches, written[-1])
         return written
@@ -63,14 +75,16 @@ def select_for(case: Case, method: str, selection: Selection, settings: Settings
     }
     if any(each.profiles for own in stretches.values() for each in own):
         stretches = {node: [_copied(by_node[node], each) for each in own] for node, own in stretches.items()}
-    return Choice(stretches, {"name": case.name, "method": method, "seed": selection.seed, "nodes": nodes, **checked})
+    return Choice(
+        stretches, {"name": case.name, "method": method, "seed": selection.seed, "nodes": nodes, **checked}, by_node
+    )
 
 
 def generate_for(case: Case, model: Model, count: int, period: int, seed: int) -> Choice:
     by_node, random = histories(case), np.random.default_rng(seed)
     stretches = chosen_by(lambda history: generate(history, model, count, period, random), by_node)
     nodes = {node: generation_figures(by_node[node], own) for node, own in stretches.items()}
-    return Choice(stretches, {"name": case.name, "model": model, "seed": seed, "count": count, "nodes": nodes})
+    return Choice(stretches, {"name": case.name, "model": model, "seed": seed, "count": count, "nodes": nodes}, by_node)
 
 
 def _described(stretch: Stretch) -> dict[str, Any]:

@@ -43,10 +43,10 @@ class Design:
 def read_design(path: Path, case: Case) -> Design:
     if is_netcdf(path):
         result = read_result(path)
+        if "capacity" not in result:
+            raise InputError(Problem("This describes scenarios. Give a result of 'hyopt solve'.", str(path)))
         if result["capacity"].ndim != 2:
-            raise InputError(
-                Problem("This holds a front of designs. Write one's capacities in a YAML file.", str(path))
-            )
+            raise InputError(Problem("This holds several designs. Write one's capacities in a YAML file.", str(path)))
         return design_of(result, case, str(path))
     document, problems = read_document(path)
     if problems:

@@ -22,7 +22,7 @@ _HEADROOM = 1e-8  # of the demand, so that the first solve's rounding leaves the
 
 @dataclass(frozen=True, eq=False)
 class Check:
-    """The dispatch, and the command's JSON."""
+    """What a study writes as NetCDF, and its JSON."""
 
     result: xr.Dataset
     summary: dict[str, Any]

@@ -1,18 +1,16 @@
 """How much the answer depends on the draw of scenarios: the battery-sizing paper's section 3.2.2."""
 
-import multiprocessing
-import signal
 from collections.abc import Sequence
-from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from hyopt_cli.case.time import Selection
-from hyopt_cli.errors import InfeasibleError, InputError, LimitError, UnboundedError
+from hyopt_cli.errors import InfeasibleError, InputError, LimitError, UnboundedError, WorkerLostError
 from hyopt_cli.inputs.case import Case
 from hyopt_cli.inputs.operated import all_of, chosen_by, histories, with_stretches
+from hyopt_cli.results.stability import stability_dataset
 from hyopt_cli.results.summary import by_node
 from hyopt_cli.scenarios.history import History
 from hyopt_cli.scenarios.selection import select
@@ -21,7 +19,8 @@ from hyopt_cli.sizing import solve_case
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.studies.design import design_of
-from hyopt_cli.studies.evaluation import evaluate
+from hyopt_cli.studies.evaluation import Check, evaluate
+from hyopt_cli.workers.batch import open_workers, run_each
 
 MOST_RUNS = 10_000
 
@@ -35,8 +34,8 @@ class _Job:
 
 def stability_of(
     case: Case, selections: Sequence[Selection], trees: int, tolerance: float, settings: Settings, control: Control
-) -> dict[str, Any]:
-    """The JSON of `hyopt stability`. Tree n of each selection has its seed plus n."""
+) -> Check:
+    """Tree n of each selection has its seed plus n."""
     if not 2 <= trees <= MOST_RUNS // len(selections):
         raise InputError(
             f"A spread takes at least 2 trees, and a study may have {MOST_RUNS:,} runs; not {trees} trees."
@@ -44,11 +43,11 @@ def stability_of(
     by_history = histories(case, selections[0].named_series)
     for selection in selections:  # so that a wrong count is found before any solve
         chosen_by(lambda history: select(history, selection), by_history)  # noqa: B023
-    alone = replace(settings, jobs=1)
+    alone = settings.for_one_worker()
     jobs = [
         _Job(case, each.model_copy(update={"seed": each.seed + n}), alone) for each in selections for n in range(trees)
     ]
-    runs = _run_all(jobs, settings.workers, control)
+    runs = _run_all(jobs, settings, control)
     studies = [_figures(each, runs[index * trees :][:trees]) for index, each in enumerate(selections)]
     smallest: dict[str, int | None] = dict.fromkeys(each.method for each in selections)
     for study in sorted(studies, key=lambda study: -(study["count"] or 0)):
@@ -58,24 +57,20 @@ def stability_of(
         (run["status"] for run in runs if run["status"] in ("time-limit", "solver-limit", "no-solution")), "optimal"
     )
     terms = {"name": case.name, "status": status, "currency": case.spec.economics.currency, "tolerance": tolerance}
-    return terms | {"studies": studies, "smallest_count": smallest}
+    summary = terms | {"studies": studies, "smallest_count": smallest}
+    return Check(stability_dataset(case, summary), summary)
 
 
-def _run_all(jobs: list[_Job], workers: int, control: Control) -> list[dict[str, Any]]:
-    """In processes, since building a model holds the interpreter. Forking is not safe beside threads."""
-    runs: list[dict[str, Any]] = []
-    ignoring_ctrl_c = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
-    with ProcessPoolExecutor(min(workers, len(jobs)), multiprocessing.get_context("spawn"), **ignoring_ctrl_c) as pool:  # type: ignore[call-overload]
-        try:
-            control.report(f"Run 1 of {len(jobs)}")
-            for run in pool.map(_run, jobs):
-                runs.append(run)
-                control.report(f"Run {min(len(runs) + 1, len(jobs))} of {len(jobs)}")
-        except KeyboardInterrupt:
-            for child in multiprocessing.active_children():
-                child.terminate()
-            raise
-    return runs
+def _run_all(jobs: list[_Job], settings: Settings, control: Control) -> list[dict[str, Any]]:
+    runs: dict[int, dict[str, Any]] = {}
+    control.count(0, len(jobs), "runs")
+    with open_workers(settings.scheduler, settings.workers, control.note) as workers:
+        for index, run in run_each(workers, _run, enumerate(jobs)):
+            if isinstance(run, WorkerLostError):
+                run = {"seed": jobs[index].selection.seed, "scenarios": None, "status": run.status, "error": str(run)}
+            runs[index] = run
+            control.count(len(runs), len(jobs), "runs")
+    return [runs[index] for index in range(len(jobs))]
 
 
 def _run(job: _Job) -> dict[str, Any]:

@@ -24,8 +24,8 @@ from hyopt_cli.sizing import solve_case
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.studies.design import Design, design_of
-from hyopt_cli.studies.rolling.check import give_design
 from hyopt_cli.studies.rolling.course import course_for
+from hyopt_cli.studies.rolling.operation import give_design
 from hyopt_cli.studies.rolling.verdict import Judge
 from hyopt_cli.studies.rolling.windows import Foresight, Roller
 

@@ -3,13 +3,9 @@
 from typing import Any
 
 from hyopt_cli.clock import HOUR, format_duration
-from hyopt_cli.terminal.style import console, figure, percent, print_table
-
-_FAILURES = {
-    "unserved": "bus '{where}' lacks {amount} {unit}, first at {time}",
-    "surplus": "bus '{where}' cannot get rid of {amount} {unit}, first at {time}",
-    "end-level": "storage '{where}' ends {amount} {unit} too low, at {time}",
-}
+from hyopt_cli.figures import figure, money, percent
+from hyopt_cli.results.wording import failure_in_words
+from hyopt_cli.terminal.style import console, print_table
 
 
 def print_evaluation(check: dict[str, Any]) -> None:
@@ -45,7 +41,7 @@ def print_rolling(check: dict[str, Any]) -> None:
     if failures := [(scenario["name"], failure) for scenario in scenarios for failure in scenario["failures"]]:
         out.print()
     for name, failure in failures:
-        out.print(f"{name}: {_FAILURES[failure['kind']].format(**failure | {'amount': figure(failure['amount'])})}")
+        out.print(f"{name}: {failure_in_words(**failure)}")
     _print_shortfall(check)
     for note in check["notes"]:
         out.print(note)
@@ -71,4 +67,4 @@ def _print_shortfall(check: dict[str, Any]) -> None:
 
 
 def _money(check: dict[str, Any], amount: float) -> str:
-    return f"{figure(amount, 6)} {check['currency']}".strip()
+    return money(amount, check["currency"])

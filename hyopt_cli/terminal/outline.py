@@ -3,7 +3,8 @@
 from typing import Any
 
 from hyopt_cli.clock import HOUR, format_duration
-from hyopt_cli.terminal.style import console, figure, print_table
+from hyopt_cli.figures import figure
+from hyopt_cli.terminal.style import console, print_table
 
 _MOST_SCENARIOS = 60
 

@@ -7,12 +7,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from rich.live import Live
+from rich.progress_bar import ProgressBar
 from rich.spinner import Spinner
+from rich.table import Table
 from rich.text import Text
 
+from hyopt_cli.figures import figure, percent
 from hyopt_cli.solver.control import Control, Progress
 from hyopt_cli.solver.solution import relative_gap
-from hyopt_cli.terminal.style import console, figure, percent
+from hyopt_cli.terminal.style import console
 
 _LOG_INTERVAL = 5.0
 
@@ -60,5 +63,7 @@ class _Line:
         return "  ".join(parts)
 
     def __rich__(self) -> Spinner:
-        self.spinner.update(text=Text(str(self)))
+        line, share = Table.grid(padding=1), self.progress.share_done
+        line.add_row(*([] if share is None else [ProgressBar(1, share, width=30)]), Text(str(self)))
+        self.spinner.update(text=line)
         return self.spinner

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from hyopt_cli.clock import HOUR, format_duration
-from hyopt_cli.terminal.style import console, figure, percent, print_table
+from hyopt_cli.figures import figure, percent
+from hyopt_cli.terminal.style import console, print_table
 
 _MOST_SCENARIOS, _MOST_PAIRS = 60, 6
 

@@ -1,6 +1,5 @@
-"""Consoles, tables and numbers, the same in every command."""
+"""Consoles and tables, the same in every command."""
 
-import math
 import sys
 from collections.abc import Iterable, Sequence
 
@@ -27,20 +26,3 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, labels
     for row in rows:
         table.add_row(*row)
     console().print("", table)
-
-
-def figure(number: float, digits: int = 4) -> str:
-    """At least `digits` significant digits, and no exponent at everyday sizes."""
-    if not math.isfinite(number):
-        return "-"
-    if not 1e-4 <= abs(number) < 1e15:
-        return f"{number + 0.0:.{digits - 1}g}"
-    decimals = max(digits - 1 - math.floor(math.log10(abs(number))), 0)
-    text = f"{number:,.{decimals}f}"
-    return text.rstrip("0").rstrip(".") if decimals else text
-
-
-def percent(share: float) -> str:
-    if not math.isfinite(share):
-        return "unknown"
-    return f"{figure(100 * share, 2) if abs(share) >= 1e-6 else 0}%"

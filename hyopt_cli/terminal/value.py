@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from hyopt_cli.terminal.style import console, figure, percent, print_table
+from hyopt_cli.figures import figure, percent
+from hyopt_cli.terminal.style import console, print_table
 
 
 def print_value(value: dict[str, Any]) -> None:

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from hyopt_cli.arrays import Floats
+from hyopt_cli.model.program import LinearProgram
 from hyopt_cli.solver import highs as adapter
 from hyopt_cli.solver.by_scenario.split import Part
 from hyopt_cli.solver.control import Control
@@ -18,13 +18,40 @@ _OPTIONS: dict[str, OptionValue] = {"threads": 1, "mip_rel_gap": 0, "mip_improvi
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    values: Floats | None
+    found: list[Floats]
+    """The best solution comes last. Runners-up tell the prices more for free."""
     bound: float
 
 
+NOTHING_FOUND = Outcome([], -math.inf)
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """One solve, with all that it needs, so that it can run anywhere."""
+
+    program: LinearProgram
+    options: Mapping[str, OptionValue]
+    start: Floats | None
+    seconds: float
+
+    def run(self, control: Control | None = None) -> Outcome:
+        control, highs = control or Control(), adapter.load(self.program, self.options)
+        if self.start is not None:
+            # HiGHS completes the schedule with a linear program if the links have moved.
+            whole = np.flatnonzero(self.program.integer).astype(np.int32)
+            highs.setSolution(len(whole), whole, self.start[whole].round())
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(control.interrupted))
+        adapter.run(highs, min(self.seconds, control.remaining))
+        if not adapter.is_feasible(highs):
+            return NOTHING_FOUND
+        runners_up = [np.array(saved.col_value) for saved in highs.getSavedMipSolutions()[-4:-1]]
+        return Outcome([*runners_up, adapter.values_of(highs)], highs.getInfo().mip_dual_bound)
+
+
 class ScenarioSolver:
-    def __init__(self, part: Part, options: Mapping[str, OptionValue], control: Control) -> None:
-        self.part, self._options, self._control = part, _OPTIONS | dict(options), control
+    def __init__(self, part: Part, options: Mapping[str, OptionValue]) -> None:
+        self.part, self._options = part, _OPTIONS | dict(options)
         self._copy = slice(len(part.columns) - len(part.links), None)
         self._found = np.empty((0, len(part.columns)))
 
@@ -37,31 +64,16 @@ class ScenarioSolver:
     def costs(self) -> Floats:
         return self._found @ self.part.program.cost
 
-    def remember(self, values: Floats) -> None:
-        self._found = np.vstack([self._found, values])
+    def remember(self, *solutions: Floats) -> None:
+        self._found = np.vstack([self._found, *solutions])
 
-    def solve(self, lower: Floats, upper: Floats, price: Floats, tolerance: float, seconds: float) -> Outcome:
-        """Minimise the scenario's cost plus `price @ links`, with the links between these bounds."""
-        program = self.part.program
+    def attempt(self, lower: Floats, upper: Floats, price: Floats, tolerance: float, seconds: float) -> Attempt:
+        """To minimise the scenario's cost plus `price @ links`, with the links between these bounds."""
+        program, start = self.part.program, None
         cost, lowest, highest = program.cost.copy(), program.lower.copy(), program.upper.copy()
         cost[self._copy], lowest[self._copy], highest[self._copy] = price, lower, upper
-        options = {"mip_abs_gap": tolerance} | self._options
-        highs = adapter.load(replace(program, cost=cost, lower=lowest, upper=highest), options)
         if len(self._found):
-            # HiGHS completes the schedule with a linear program if the links have moved.
             distance = np.abs(self.designs - np.clip(self.designs, lower, upper)).sum(axis=1)
-            best = self._found[np.lexsort([self._found @ cost, distance])[0]]
-            whole = np.flatnonzero(program.integer).astype(np.int32)
-            highs.setSolution(len(whole), whole, best[whole].round())
-        highs.cbMipInterrupt.subscribe(self._stop_if_interrupted)
-        adapter.run(highs, min(seconds, self._control.remaining))
-        if not adapter.is_feasible(highs):
-            return Outcome(None, -math.inf)
-        values = adapter.values_of(highs)
-        for saved in highs.getSavedMipSolutions()[-4:-1]:  # runners-up tell the prices more for free
-            self.remember(np.array(saved.col_value))
-        self.remember(values)
-        return Outcome(values, highs.getInfo().mip_dual_bound)
-
-    def _stop_if_interrupted(self, event: Any) -> None:
-        event.interrupt(self._control.interrupted)
+            start = self._found[np.lexsort([self._found @ cost, distance])[0]]
+        options = {"mip_abs_gap": tolerance} | self._options
+        return Attempt(replace(program, cost=cost, lower=lowest, upper=highest), options, start, seconds)

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 
 import numpy as np
@@ -12,13 +11,14 @@ from hyopt_cli.arrays import Floats
 from hyopt_cli.model.program import LinearProgram, Program
 from hyopt_cli.solver import highs as adapter
 from hyopt_cli.solver.by_scenario.multipliers import Round, next_prices, proven_bound
+from hyopt_cli.solver.by_scenario.runner import Runner
 from hyopt_cli.solver.by_scenario.scenario import Outcome, ScenarioSolver
 from hyopt_cli.solver.by_scenario.split import split_by_scenario
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.derived import without_integers
 from hyopt_cli.solver.direct import solve_direct, with_integers_fixed
 from hyopt_cli.solver.settings import Settings
-from hyopt_cli.solver.solution import BreakdownError, Solution, StoppedError, relative_gap
+from hyopt_cli.solver.solution import BreakdownError, Milestone, Solution, StoppedError, relative_gap
 
 _SCENARIO_SHARE = 0.1  # of the gap, for all scenarios together
 _FIRST_REACH, _SHRINKING = 0.3, 0.7
@@ -29,23 +29,24 @@ _IDLE_DESIGNS, _AMPLE_SHARE = 3, 0.6
 
 def solve_by_scenario(program: Program, settings: Settings, control: Control) -> Solution:
     """Raises `BreakdownError` if the scenarios cannot be solved apart."""
-    with ThreadPoolExecutor(settings.workers) as executor:
-        search = _Search(program, settings, control, executor)
+    with closing(Runner(settings, control)) as runner:
+        search = _Search(program, settings, control, runner)
         with suppress(BreakdownError):
             search.improve()
     if not (search.is_within(search.gap) or control.stop_reason):
         control.note("Solving the scenarios apart did not close the gap. Going on with one integer program.")
         search.finish_as_one()
     status = "optimal" if search.is_within(search.gap) else control.stop_reason or search.best.status
-    return replace(search.best, status=status, method="decompose", lower_bound=min(search.bound, search.best.objective))
+    bound = min(search.bound, search.best.objective)
+    return replace(search.best, status=status, method="decompose", lower_bound=bound, history=tuple(search.history))
 
 
 class _Search:
-    def __init__(self, program: Program, settings: Settings, control: Control, executor: Executor) -> None:
-        self.program, self.settings, self.control, self.executor = program, settings, control, executor
+    def __init__(self, program: Program, settings: Settings, control: Control, runner: Runner) -> None:
+        self.program, self.settings, self.control, self.runner = program, settings, control, runner
         self.gap = settings.gap_for(has_integers=True)
         self.split = split_by_scenario(program)
-        self.solvers = [ScenarioSolver(part, settings.solver_options, control) for part in self.split.parts]
+        self.solvers = [ScenarioSolver(part, settings.solver_options) for part in self.split.parts]
         self.relaxed = solve_direct(without_integers(program), settings, control)
         self.bound, self.tried = self.relaxed.lower_bound, [self._first_design()]
         self.tolerance = _SCENARIO_SHARE * self.gap * abs(self.bound) / len(self.solvers)
@@ -55,6 +56,7 @@ class _Search:
                 raise StoppedError(control.stop_reason)
             raise BreakdownError("the design of the relaxed case cannot be operated with whole units")
         self.best = first
+        self.history: list[Milestone] = []
 
     def is_within(self, gap: float) -> bool:
         return relative_gap(self.bound, self.best.objective) <= max(gap, 1e-9)
@@ -71,7 +73,7 @@ class _Search:
         for number in range(1, _MOST_ROUNDS + 1):
             if self._is_done(idle):
                 return
-            self.control.report(f"Round {number}, pricing the design", self.bound, self.best.objective)
+            self._report(f"Round {number}, pricing the design")
             outcomes = self._solve_all(design.lower, design.upper, prices)
             rounds.append(Round(prices, np.array([outcome.bound for outcome in outcomes])))
             if not np.isfinite(rounds[-1].bounds).all():
@@ -83,7 +85,7 @@ class _Search:
             else:
                 reach *= _SHRINKING
             if number > 1:  # one round's cuts are flat in the design
-                self.control.report(f"Round {number}, trying a design", self.bound, self.best.objective)
+                self._report(f"Round {number}, trying a design")
                 idle = 0 if self._try(point) else idle + 1
             possible, prices = next_prices(design, self.solvers, centre, reach)
             if idle >= _IDLE_DESIGNS and possible - self.bound < 0.1 * (self.best.objective - self.bound):
@@ -95,6 +97,10 @@ class _Search:
             solution = solve_direct(self.program, self.settings, self.control, self.best.values, enough)
             self.bound = max(self.bound, solution.lower_bound)
             self.best = min(solution, self.best, key=lambda each: each.objective)
+
+    def _report(self, activity: str) -> None:
+        self.history.append(Milestone(self.control.elapsed, self.bound, self.best.objective))
+        self.control.report(activity, self.bound, self.best.objective)
 
     def _is_done(self, idle: int) -> bool:
         share = 1 if idle >= _IDLE_DESIGNS else _AMPLE_SHARE
@@ -125,9 +131,9 @@ class _Search:
         values = np.zeros(len(self.program.cost))
         values[self.split.design_columns] = design
         for part, outcome in zip(self.split.parts, outcomes, strict=True):
-            if outcome.values is None:
+            if not outcome.found:
                 return None, outcomes
-            values[part.columns] = outcome.values
+            values[part.columns] = outcome.found[-1]
         values, duals = with_integers_fixed(self.program, values, self.settings, self.control)
         for solver in self.solvers:
             solver.remember(values[solver.part.columns])
@@ -137,12 +143,16 @@ class _Search:
 
     def _solve_all(self, lower: Floats, upper: Floats, prices: Sequence[Floats]) -> list[Outcome]:
         # Under a time limit, one hard scenario must leave time for the others.
-        seconds = self.control.remaining * min(2 * self.settings.workers / len(self.solvers), 0.5)
-
-        def solve(solver: ScenarioSolver, price: Floats) -> Outcome:
-            return solver.solve(lower[solver.part.links], upper[solver.part.links], price, self.tolerance, seconds)
-
-        return list(self.executor.map(solve, self.solvers, prices))
+        seconds = self.control.remaining * min(2 * self.runner.slots / len(self.solvers), 0.5)
+        outcomes = self.runner.run(
+            [
+                solver.attempt(lower[solver.part.links], upper[solver.part.links], price, self.tolerance, seconds)
+                for solver, price in zip(self.solvers, prices, strict=True)
+            ]
+        )
+        for solver, outcome in zip(self.solvers, outcomes, strict=True):
+            solver.remember(*outcome.found)
+        return outcomes
 
     def _narrowed_design(self) -> LinearProgram:
         """Bounds that every design cheaper than the best so far must keep, even with units partly on."""

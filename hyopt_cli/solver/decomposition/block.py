@@ -82,7 +82,8 @@ class BlockSolver:
 
     def dispatch(self, request: Request) -> Floats:
         """The values of the block's own variables. Those that were merged share their sum equally."""
-        self.solve(request)
+        if not self.solve(request).feasible:
+            raise BreakdownError("a block that was feasible is not when solved again")
         merged = cast(Aggregation, self._steps).column
         return (adapter.values_of(self._highs) / np.bincount(merged))[merged][~self._is_slack]
 

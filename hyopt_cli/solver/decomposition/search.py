@@ -13,7 +13,7 @@ from hyopt_cli.solver.decomposition.penalty import Penalty
 from hyopt_cli.solver.decomposition.pool import Pool
 from hyopt_cli.solver.decomposition.schedule import Schedule
 from hyopt_cli.solver.decomposition.split import Split
-from hyopt_cli.solver.solution import BreakdownError
+from hyopt_cli.solver.solution import BreakdownError, Milestone
 
 NEGLIGIBLE = 1e-6
 """A difference in scaled cost that is rounding."""
@@ -59,6 +59,7 @@ class Search:
         self.is_restricted = False
         """Whether the master holds the integers, or more, fixed. Its bound is then none on the whole."""
         self.rounds = 0
+        self.history: list[Milestone] = []
         self._integer_gap = _INTEGER_TOLERANCE * gap
 
     @property
@@ -177,7 +178,8 @@ class Search:
         paid = [answer.penalty_paid for answer in answers if answer.penalty_paid is not None]
         is_whole = self.is_restricted or not self.split.master.integer.any()
         if not paid and intervals[0] is None and is_whole and (self.best is None or cost < self.best.cost):
-            self.best = Design(point, self.pool.dispatch(requests), cost)
+            # Without a penalty, a block that has moved to another worker cannot come back with slack.
+            self.best = Design(point, self.pool.dispatch(self._requests(point, None, intervals)), cost)
         return Trial(point, cost, sum(paid, np.zeros_like(self.penalty.by_kind)), new_cuts)
 
     def _requests(self, point: Floats, penalty: Floats | None, intervals: Sequence[Ints | None]) -> list[Request]:
@@ -190,6 +192,7 @@ class Search:
     def _report(self, interval: Ints | None, remark: str = "") -> None:
         remark += "" if interval is None else f", on {interval[-1] + 1:,} long steps"
         best = self.best.cost if self.best else math.inf
+        self.history.append(Milestone(self.schedule.control.elapsed, self.lower_bound, best))
         self.schedule.control.report(f"Round {self.rounds}{remark}", self.lower_bound, best)
 
 

@@ -9,7 +9,7 @@ from hyopt_cli.solver.decomposition.assembly import whole_duals, whole_values
 from hyopt_cli.solver.decomposition.block import UnboundedBlockError
 from hyopt_cli.solver.decomposition.master import Proposal
 from hyopt_cli.solver.decomposition.partition import intervals_of
-from hyopt_cli.solver.decomposition.pool import ThreadPool
+from hyopt_cli.solver.decomposition.remote import open_pool
 from hyopt_cli.solver.decomposition.schedule import Schedule
 from hyopt_cli.solver.decomposition.search import NEGLIGIBLE, Search, within
 from hyopt_cli.solver.decomposition.split import split_program
@@ -28,7 +28,7 @@ def solve_decomposed(program: Program, step_block: Ints, settings: Settings, con
     """Raises `BreakdownError` if the program turns out not to suit it."""
     split = split_program(program, step_block)
     gap = settings.gap_for(has_integers=bool(program.integer.any()))
-    with closing(ThreadPool(split.blocks, settings.solver_options, settings.workers)) as pool:
+    with closing(open_pool(split.blocks, settings, control)) as pool:
         run = _Run(Search(split, pool, Schedule(control), gap))
         try:
             run.finish(step_block)
@@ -102,4 +102,4 @@ def solution_of(search: Search, priced_by: Proposal, program: Program, reason: S
     objective = float(program.cost @ values)
     bound = objective if search.best.cost - search.lower_bound <= NEGLIGIBLE else min(search.lower_bound, objective)
     status = "optimal" if search.suffices(search.lower_bound) else reason
-    return Solution(status, "decompose", values, duals, objective, bound)
+    return Solution(status, "decompose", values, duals, objective, bound, tuple(search.history))

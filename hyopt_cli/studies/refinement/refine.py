@@ -25,7 +25,7 @@ from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.decomposition.assembly import whole_duals, whole_values
 from hyopt_cli.solver.decomposition.block import UnboundedBlockError
 from hyopt_cli.solver.decomposition.partition import blocks_of
-from hyopt_cli.solver.decomposition.pool import ThreadPool
+from hyopt_cli.solver.decomposition.remote import open_pool
 from hyopt_cli.solver.decomposition.schedule import Schedule
 from hyopt_cli.solver.decomposition.search import Search
 from hyopt_cli.solver.decomposition.solve import solution_of
@@ -94,7 +94,7 @@ class _Refiner:
             split_program(program, step_block),
             settings.gap_for(has_integers=bool(program.integer.any())),
         )
-        self.pools = [ThreadPool(self.split.blocks, settings.solver_options, settings.workers) for _ in range(2)]
+        self.pools = [open_pool(self.split.blocks, settings, control) for _ in range(2)]
         # Pricing has a master of its own: feasibility cuts would refuse the very design that is to be priced.
         searches = (Search(self.split, self.pools[pool], Schedule(control), self.gap) for pool in (0, 1, 1))
         self.coarse, self.pricing, self.fine = searches
@@ -124,7 +124,7 @@ class _Refiner:
                 self.control.note(f"Stopped, because {error}.")
         self.fine.lower_bound = self.coarse.lower_bound
         solution = solution_of(self.fine, self.coarse.proposal, self.program, self.control.stop_reason or status)
-        return self.scaling.undo(replace(solution, method="refine"))
+        return self.scaling.undo(replace(solution, method="refine", history=()))
 
     def _iterate(self) -> Status:
         for number in range(1, self.refinement.max_iterations + 1):

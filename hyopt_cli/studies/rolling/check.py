@@ -1,18 +1,17 @@
 """The rolling-horizon check of a design, over every node and scenario."""
 
 import math
-import time
-from dataclasses import asdict
+from dataclasses import replace
 from typing import Any, get_args
 
 import numpy as np
 import xarray as xr
 
-from hyopt_cli.arrays import Floats
-from hyopt_cli.clock import HOUR, format_instant
+from hyopt_cli.clock import HOUR
 from hyopt_cli.errors import InputError, did_you_mean
 from hyopt_cli.inputs.case import Case
 from hyopt_cli.model.accounts import Accounts
+from hyopt_cli.results.coordinates import text
 from hyopt_cli.results.dataset import build_dataset
 from hyopt_cli.results.summary import by_node
 from hyopt_cli.sizing import solve_case
@@ -22,6 +21,7 @@ from hyopt_cli.solver.solution import Solution
 from hyopt_cli.studies.design import Design, design_of
 from hyopt_cli.studies.evaluation import Check, evaluate
 from hyopt_cli.studies.rolling.course import Policy, course_for
+from hyopt_cli.studies.rolling.operation import Plan, operate_all
 from hyopt_cli.studies.rolling.verdict import Judge
 from hyopt_cli.studies.rolling.windows import Foresight, Roller
 from hyopt_cli.studies.unserved import shortfall_figures, with_unserved
@@ -43,19 +43,17 @@ def check_rolling(
     if design.plan is None:
         foresight = Foresight(foresight.window, foresight.lookahead, "fill")
     control.begin("Rolling horizon")
-    roller = Roller(case, foresight)
-    give_design(roller, design)
-    _give_promises(roller, informed)
-    judge = Judge(roller)
-    scenarios, targets = zip(
-        *(_operate(roller, judge, design, s, control) for s in range(len(case.horizon.scenarios.names))), strict=True
-    )
+    plan = Plan(case, foresight, replace(design, plan=None), informed["committed"].to_numpy())
+    courses = {s: course_for(case, design, s, foresight.policy) for s in range(len(case.horizon.scenarios.names))}
+    roller = plan.roller()
+    scenarios = operate_all(plan, roller, courses, settings.scheduler, control)
 
-    result, unserved = _dataset(roller, control), judge.unserved(slice(None))
+    result, unserved = _dataset(roller, control), Judge(roller).unserved(slice(None))
+    targets = np.hstack([course.target for course in courses.values()])
     feasible = [scenario["rh_feasible"] for scenario in scenarios]
     result = with_unserved(result, unserved).assign(
         target_level=xr.Variable(
-            ("storage", "step"), np.hstack(targets), result["level"].attrs | {"long_name": "level steered for"}
+            ("storage", "step"), targets, result["level"].attrs | {"long_name": "level steered for"}
         ),
         rh_feasible=xr.Variable(
             "scenario", np.array(feasible, np.int8), {"units": "1", "long_name": "1 if RH-feasible"}
@@ -71,43 +69,22 @@ def check_rolling(
     summary |= {"rh_feasible": all(feasible), "perfect_foresight_objective": informed.attrs["objective"]}
     summary |= shortfall_figures(case, unserved) | {
         "capacity": by_node(result["capacity"]),
-        "scenarios": list(scenarios),
+        "scenarios": scenarios,
     }
-    return Check(result, summary | {"notes": _notes(case, result)})
+    return Check(_with_failures(result, scenarios), summary | {"notes": _notes(case, result)})
 
 
-def give_design(roller: Roller, design: Design) -> None:
-    roller.give("capacity", design.capacity)
-    roller.give("built", design.built)
-
-
-def _give_promises(roller: Roller, informed: xr.Dataset) -> None:
-    """Weekly and flat rates are agreed in advance, so they are part of the plan."""
-    horizon = roller.case.horizon
-    for name, owner in (("weekly_rate", horizon.weeks.of_step), ("flat_rate", horizon.step_node)):
-        roller.give(name, informed["committed"].to_numpy()[:, np.unique(owner, return_index=True)[1]])
-
-
-def _operate(
-    roller: Roller, judge: Judge, design: Design, scenario: int, control: Control
-) -> tuple[dict[str, Any], Floats]:
-    case, began = roller.case, time.monotonic()
-    horizon, course = case.horizon, course_for(case, design, scenario, roller.foresight.policy)
-    windows = []
-    for window in roller.roll(scenario, course):
-        control.report(f"{horizon.scenario_labels[scenario]}, {format_instant(horizon.steps.start[window.start])}")
-        windows.append(window)
-    steps = slice(windows[0].start, windows[-1].stop)
-    failures = judge.flow_failures(steps, course.planned_shortage) + judge.end_failures(steps.stop - 1, course)
-    amounts = judge.unserved(steps) @ horizon.steps.hours[steps]
-    return {
-        "name": horizon.scenario_labels[scenario],
-        "rh_feasible": not failures,
-        "failures": [asdict(failure) for failure in failures],
-        "unserved": dict(zip(case.spec.buses, amounts.tolist(), strict=True)),
-        "windows": len(windows),
-        "seconds": time.monotonic() - began,
-    }, course.target
+def _with_failures(result: xr.Dataset, scenarios: list[dict[str, Any]]) -> xr.Dataset:
+    failures = [each | {"scenario": scenario["name"]} for scenario in scenarios for each in scenario["failures"]]
+    described = {
+        f"failure_{key}": ("failure", text(each[key] for each in failures))
+        for key in ("scenario", "kind", "where", "time", "unit")
+    }
+    amounts = np.array([each["amount"] for each in failures], float)
+    attributes = {"units": "see failure_unit", "long_name": "what is unserved, in surplus or missing at the end"}
+    return result.assign(failure_amount=("failure", amounts, attributes)).assign_coords(
+        described | {"failure": np.arange(1, len(failures) + 1)}
+    )
 
 
 def _dataset(roller: Roller, control: Control) -> xr.Dataset:

@@ -69,7 +69,10 @@ class Roller:
         if name in self.program.columns:
             columns = self._columns(name)[:, at]
             known = columns >= 0
-            self._values[self._position[columns[known]]] = values[known] / self._scaling.column[columns[known]]
+            self.put(columns[known], values[known])
+
+    def put(self, columns: Ints, values: Floats) -> None:
+        self._values[self._position[columns]] = values / self._scaling.column[columns]
 
     def roll(self, scenario: int, course: Course, first: int | None = None) -> Iterator[slice]:
         """Solve a scenario's windows, from the step `first` if given, and yield the steps of each."""

@@ -1,13 +1,16 @@
-"""The rounds of `hyopt refine`."""
+"""What `hyopt refine` shows."""
 
 import math
-from typing import Any
 
+from hyopt_cli.figures import figure, percent
 from hyopt_cli.solver.solution import relative_gap
-from hyopt_cli.terminal.style import console, figure, percent, print_table
+from hyopt_cli.studies.evaluation import Check
+from hyopt_cli.terminal.result import print_result
+from hyopt_cli.terminal.style import console, print_table
 
 
-def print_history(refined: dict[str, Any]) -> None:
+def print_refinement(check: Check) -> None:
+    refined = check.summary
     console().print(f"Refining {refined['steps']:,} steps by the rule '{refined['rule']}'", style="bold")
     rows = []
     for number, each in enumerate(refined["iterations"], start=1):
@@ -19,3 +22,4 @@ def print_history(refined: dict[str, Any]) -> None:
         rows.append([str(number), f"{each['intervals']:,}", *bounds, f"{each['seconds']:.1f}"])
     print_table(["Round", "Intervals", "Lower bound", "Upper bound", "Gap", "Seconds"], rows, labels=0)
     console().print()
+    print_result(check.result)

@@ -1,0 +1,75 @@
+"""The files that a command writes, and how it tells of them."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer.core
+
+from hyopt_cli.commands.outcome import print_json
+from hyopt_cli.errors import InputError, Problem
+from hyopt_cli.files import check_writable
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_PAGE_SUFFIXES = (".html", ".htm")
+
+
+class WithOptionalPage(typer.core.TyperCommand):
+    """Lets `--report` stand with or without a file name, which typer has no way to declare."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        for position, (word, following) in enumerate(zip(args, [*args[1:], ""], strict=False)):
+            if word == "--report" and not following.lower().endswith(_PAGE_SUFFIXES):
+                args[position] = "--report="
+        return super().parse_args(ctx, args)
+
+
+def default_output(case: Path, variants: list[str] | None, suffix: str = ".nc") -> Path:
+    """In the current folder, named after the case and its variants."""
+    name = "-".join([case.stem, *(variants or ())])
+    return Path("".join(c if c.isalnum() or c in "+-_." else "_" for c in name)[:120] + suffix)
+
+
+def checked_page(path: Path, inputs: Sequence[Path]) -> Path:
+    if path.suffix.lower() not in _PAGE_SUFFIXES:
+        raise InputError(Problem("A report is a web page. End its name with .html.", str(path)))
+    check_writable(path, inputs)
+    return path
+
+
+class Outputs:
+    """A result and a report, either of which may be left out. Both are checked before the work starts."""
+
+    def __init__(self, result: Path | None, report: str | None, named_after: Path, inputs: Sequence[Path]) -> None:
+        self._result, self._name, self._page = result, result or named_after, None
+        if result:
+            check_writable(result, inputs)
+        if report is not None:
+            self._page = checked_page(Path(report) if report else self._name.with_suffix(".html"), inputs)
+            if result and self._page.resolve() == result.resolve():
+                raise InputError(Problem("The result and the report need a name each. End -o with .nc.", str(result)))
+
+    def __bool__(self) -> bool:
+        return bool(self._result or self._page)
+
+    def write(self, result: "xr.Dataset") -> None:
+        if self._result:
+            from hyopt_cli.results.netcdf import write_result
+
+            write_result(result, self._result)
+        if self._page:
+            from hyopt_cli.report.page import write_report
+
+            write_report([(self._name, result)], self._page)
+
+    def tell(
+        self, summary: dict[str, Any], show: Callable[[], None], *, as_json: bool, quiet: bool, key: str = "output"
+    ) -> None:
+        if as_json:
+            print_json(summary | {key: self._result and str(self._result), "report": self._page and str(self._page)})
+        elif not quiet:
+            show()
+            if self:
+                print(f"Wrote {' and '.join(str(path) for path in (self._result, self._page) if path)}")

@@ -1,0 +1,20 @@
+"""Where and when a design failed in the rolling horizon."""
+
+from hyopt_cli.report.content import Block, Section, Table, left_out
+from hyopt_cli.report.system import System
+from hyopt_cli.results.wording import failure_in_words
+
+_MOST_FAILURES = 200
+
+
+def failures(system: System) -> list[Section]:
+    if "rh_feasible" not in system.result or system["rh_feasible"].all():
+        return []
+    if "failure_amount" in system.result:
+        keys = ("scenario", "kind", "where", "time", "amount", "unit")
+        found = zip(*(system[f"failure_{key}"] for key in keys), strict=True)
+        rows = [[scenario, failure_in_words(*failure)] for scenario, *failure in found]
+    else:  # a file from before failures were written
+        rows = [[scenario, "see the dispatch"] for scenario in system["scenario"][system["rh_feasible"] == 0]]
+    blocks: list[Block] = [Table(["Scenario", "Failure"], rows[:_MOST_FAILURES], labels=2)]
+    return [Section("Rolling-horizon failures", blocks + left_out(len(rows), "failures", _MOST_FAILURES))]

@@ -1,0 +1,64 @@
+"""Box plots of a stability study."""
+
+from itertools import islice, product
+
+import numpy as np
+import xarray as xr
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.figures import figure, percent
+from hyopt_cli.report.content import MOST_VIEWS, Block, Caption, Chart, Section, Table, chart
+from hyopt_cli.report.figure import Figure, colour, figure_of, names_axis
+
+_MOST_RUNS_AS_POINTS = 600
+
+
+def stability(result: xr.Dataset) -> list[Section]:
+    objective, currency = result["objective"].to_numpy(), result.attrs["currency"]
+    labels = np.array(
+        [f"{m}, K = {k}" for m, k in zip(result["run_method"].data, result["run_count"].data, strict=True)]
+    )
+    sets = {str(label): (labels == label) & np.isfinite(objective) for label in dict.fromkeys(labels)}
+    if not (sets := {label: own for label, own in sets.items() if own.sum() > 1}):
+        return [Section("Stability", ["Too few runs were solved to show a spread."])]
+    spread = {label: np.ptp(objective[own]) / (abs(objective[own].mean()) or np.inf) for label, own in sets.items()}
+    steadiest = min(spread, key=spread.__getitem__)
+    words = (
+        f"The steadiest is {steadiest}: its cost has a range of {percent(spread[steadiest])} of its mean, "
+        f"against a tolerance of {percent(result.attrs['tolerance'])}."
+    )
+    rows = [
+        [
+            *(
+                label,
+                f"{own.sum()} of {(labels == label).sum()}",
+                figure(objective[own].mean()),
+                percent(spread[label]),
+            ),
+            *(figure(result["history_cost"].data[own].mean()), f"{result['history_feasible'].data[own].sum():.0f}"),
+        ]
+        for label, own in sets.items()
+    ]
+    views = {"cost on all the data": _boxes(result, sets, result["history_cost"].to_numpy(), currency)}
+    for name, node in islice(product(result["component"].data, result["node"].data), MOST_VIEWS):
+        sizes, label = result["capacity"].sel(component=name, node=node), f"capacity of {name}"
+        label += f" in {node}" * (result.sizes["node"] > 1)
+        views[label] = _boxes(result, sets, sizes.to_numpy(), sizes["component_unit"].item())
+    blocks: list[Block] = [
+        *(words, chart(_boxes(result, sets, objective, f"cost {currency}"))),
+        Table(["Scenario sets", "Solved", "Mean", "Range", "On all the data", "Hold"], rows),
+        Caption("The last two are the designs' mean cost on all the data, and how many of them meet demand there."),
+        Chart(views, "Spread of"),
+    ]
+    return [Section("Stability", blocks)]
+
+
+def _boxes(result: xr.Dataset, sets: dict[str, np.ndarray], values: Floats, title: str) -> Figure:
+    methods = list(dict.fromkeys(result["run_method"].data))
+    shown = "all" if len(values) <= _MOST_RUNS_AS_POINTS else "outliers"
+    traces = [
+        {"type": "box", "y": values[own], "name": label, "boxpoints": shown, "pointpos": 0, "boxmean": True}
+        | {"marker": {"color": colour(methods.index(result["run_method"].data[own][0]))}}
+        for label, own in sets.items()
+    ]
+    return figure_of(traces, names_axis(sets), title, showlegend=False)

@@ -1,0 +1,98 @@
+"""A solved system as the sections see it: the dataset, with what only its case tells."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hyopt_cli.arrays import Floats, Ints
+from hyopt_cli.case.document import Document
+from hyopt_cli.case.reader import parse_yaml
+from hyopt_cli.case.spec import COMPONENT_KINDS
+from hyopt_cli.case.validation import validate_document
+from hyopt_cli.clock import HOUR
+from hyopt_cli.report.content import MOST_VIEWS
+from hyopt_cli.report.figure import ALARM, MUTED, colour
+
+NOT_SERVED, SPILL = "not served", "spilt"
+_ROUNDING = 1e-7  # of the largest flow at the bus
+
+
+class System:
+    def __init__(self, result: xr.Dataset, source: str) -> None:
+        self.result, self.currency = result, str(result.attrs["currency"])
+        self.spec = validate_document(Document(Path(source), parse_yaml(result.attrs["case"], source)[0]))
+        names = (name for kind in COMPONENT_KINDS if kind != "loads" for name in getattr(self.spec, kind))
+        self.colours = {NOT_SERVED: ALARM, SPILL: MUTED} | {name: colour(at) for at, name in enumerate(names)}
+
+    def __getitem__(self, name: str) -> Any:
+        """A variable or coordinate as an array."""
+        return self.result[name].to_numpy()
+
+    def of(self, variable: str, member: str) -> Floats:
+        return np.asarray(self[variable][self[str(self.result[variable].dims[0])].tolist().index(member)])
+
+    @cached_property
+    def seconds(self) -> Floats:
+        return np.asarray(self["duration"] * HOUR).round()
+
+    @cached_property
+    def first_steps(self) -> Ints:
+        """Of each scenario, and then the number of steps."""
+        ends = np.cumsum((self["scenario_duration"] * HOUR).round())
+        return np.append(0, np.searchsorted(np.cumsum(self.seconds), ends - 0.5) + 1)
+
+    @cached_property
+    def share_of_time(self) -> Floats:
+        """By step, expected over the whole horizon."""
+        nodes = self.result.get_index("node").get_indexer(self["step_node"])
+        hours = self["hours_per_year"] * (self["node_probability"] * self["node_duration"])[nodes]
+        return np.asarray(hours / hours.sum())
+
+    def demand(self, bus: str) -> Floats:
+        return np.asarray(self["demand"][self["load_bus"] == bus].sum(axis=0))
+
+    def unserved(self, bus: str) -> Floats:
+        if "unserved" in self.result:
+            return self.of("unserved", bus)
+        shortage = self["shortage"][self["load_bus"] == bus].sum(axis=0)
+        return np.where(shortage > _ROUNDING * np.abs(self.demand(bus)).max(), shortage, 0)
+
+    def price_unit(self, bus: str) -> str:
+        return f"{self.currency or 'price'}/{self.spec.buses[bus].unit}"
+
+    @cached_property
+    def shown_flows(self) -> dict[str, list[tuple[str, Floats]]]:
+        """For the first buses that have any."""
+        return {bus: flows for bus in list(self.spec.buses)[:MOST_VIEWS] if (flows := self.flows(bus))}
+
+    def flows(self, bus: str) -> list[tuple[str, Floats]]:
+        """Into the bus, or negative out of it. They sum to its demand, and none changes sign."""
+        flows = list(self._flows(bus))
+        noise = _ROUNDING * max(np.abs(rates).max() for _, rates in flows)
+        return [(name, np.where(np.abs(rates) > noise, rates, 0)) for name, rates in flows if abs(rates).max() > noise]
+
+    def _flows(self, bus: str) -> Iterator[tuple[str, Floats]]:
+        for kind, variable, sign in (
+            ("generator", "generation", 1),
+            ("storage", "discharge", 1),
+            ("storage", "charge", -1),
+            ("market", "bought", 1),
+            ("market", "sold", -1),
+            ("contract", "delivered", -1),
+        ):
+            for name in self[kind][self[f"{kind}_bus"] == bus]:
+                yield str(name), sign * self.of(variable, name)
+        for name, converter in self.spec.converters.items():
+            if bus in converter.yields:
+                yield name, converter.yields[bus] * self.of("conversion", name)
+        for name, link in self.spec.links.items():
+            for end, out, back in ((link.from_, "forward", "backward"), (link.to, "backward", "forward")):
+                if end == bus:
+                    yield name, link.efficiency * self.of(f"sent_{back}", name)
+                    yield name, -self.of(f"sent_{out}", name)
+        yield SPILL, -self.of("spill", bus)
+        yield NOT_SERVED, self.unserved(bus)

@@ -1,0 +1,22 @@
+"""What every result file says about where it came from."""
+
+import json
+from importlib.metadata import version
+from typing import Any
+
+from hyopt_cli.inputs.case import Case
+from hyopt_cli.version import RESULT_FORMAT, __version__
+
+_PACKAGES = ("linopy", "highspy", "xarray", "pandas", "numpy")
+
+
+def attributes_of(case: Case, kind: str) -> dict[str, Any]:
+    return {
+        "format_version": RESULT_FORMAT,
+        "kind": kind,
+        "name": case.name,
+        "currency": case.spec.economics.currency,
+        "hyopt_version": __version__,
+        "package_versions": json.dumps({package: version(package) for package in _PACKAGES}),
+        "case": case.document.as_applied(),
+    }

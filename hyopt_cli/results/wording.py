@@ -1,0 +1,79 @@
+"""A result in words and rows, for the terminal and the report alike."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from hyopt_cli.figures import figure, money
+from hyopt_cli.results.summary import per_year, units_of
+
+NOISE = 1e-9  # of the largest figure beside it
+
+_FAILURES = {
+    "unserved": "bus '{where}' lacks {amount} {unit}, first at {time}",
+    "surplus": "bus '{where}' cannot get rid of {amount} {unit}, first at {time}",
+    "end-level": "storage '{where}' ends {amount} {unit} too low, at {time}",
+}
+_YEARLY_AMOUNTS = {
+    "shortage": "shortage at",
+    "curtailment": "curtailment of",
+    "spill": "spill at",
+    "delivered": "delivered to",
+    "shortfall": "shortfall to",
+}
+
+Row = tuple[str, str, Sequence[float]]
+
+
+def cost_or_profit(result: xr.Dataset) -> tuple[str, str]:
+    objective = result.attrs["objective"]
+    return "Cost" if objective >= 0 else "Profit", money(abs(objective), result.attrs["currency"])
+
+
+def capacities(result: xr.Dataset, variable: str = "capacity") -> list[Row]:
+    names, units = result["component"].to_numpy(), result["component_unit"].to_numpy()
+    return list(zip(names, units, result[variable].to_numpy(), strict=True))
+
+
+def cost_parts(result: xr.Dataset) -> "pd.Series[float]":
+    """Those that are not zero."""
+    costs: pd.Series[float] = result["cost"].sum("node").to_series()
+    return costs[costs.abs() > NOISE * costs.abs().max()]
+
+
+def failure_in_words(kind: str, where: str, time: str, amount: float, unit: str) -> str:
+    """Of the rolling horizon."""
+    return _FAILURES[kind].format(where=where, time=time, amount=figure(amount), unit=unit)
+
+
+def span_of(result: xr.Dataset) -> str:
+    years = float((result["node_start"] + result["node_duration"]).max())
+    count, unit = (years, "year") if years >= 1 else (365 * years, "day")
+    remarks = ["expected"] if (result["node_probability"] < 1).any() else []
+    remarks += ["discounted"] if (result["node_discounted_years"] < result["node_duration"] - 1e-9).any() else []
+    return f"{figure(count)} {unit}{'s' * (figure(count) != '1')}" + (f" ({', '.join(remarks)})" if remarks else "")
+
+
+def yearly_amounts(result: xr.Dataset) -> Iterator[Row]:
+    for variable, label in _YEARLY_AMOUNTS.items():
+        amounts = per_year(result, variable)
+        dim = str(amounts.dims[0])
+        for name, unit, values in zip(amounts[dim].to_numpy(), units_of(result, dim), amounts.to_numpy(), strict=True):
+            if values.any() and (variable != "curtailment" or _follows_the_weather(result, name)):
+                yield f"{label} {name}", unit, values
+    for name, starts in per_year(result, result["starts"] / result["duration"]).to_pandas().iterrows():
+        yield f"starts of {name}", "", starts.tolist()
+    if result["emissions"].any():
+        yield "emissions", "", result["emissions"].to_numpy().tolist()
+    if result.attrs["risk_beta"]:
+        for label, name in (("mean", "expected_cost"), ("VaR", "value_at_risk"), ("CVaR", "conditional_value_at_risk")):
+            yield f"operating cost, {label}", result.attrs["currency"], result[name].to_numpy().tolist()
+
+
+def _follows_the_weather(result: xr.Dataset, generator: str) -> bool:
+    """A plant that is always available is dispatched, not curtailed."""
+    available = (result["generation"] + result["curtailment"]).sel(generator=generator).to_numpy()
+    within_node = result["step_node"].to_numpy()[1:] == result["step_node"].to_numpy()[:-1]
+    return bool((np.abs(np.diff(available)[within_node]) > 1e-6 * available.max()).any())

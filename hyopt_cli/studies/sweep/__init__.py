@@ -1,0 +1,1 @@
+"""A grid of runs of one case, kept in a folder."""

@@ -1,0 +1,126 @@
+"""A sweep's folder: a result and a small record for each run, and the table made of the records.
+
+Every file is written whole and belongs to one run, so any number of sweeps can share a folder without locks.
+"""
+
+import json
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from hyopt_cli.errors import HyoptError, InputError, Problem
+from hyopt_cli.files import check_writable, replacing
+from hyopt_cli.results.netcdf import write_result
+from hyopt_cli.results.summary import summarise
+from hyopt_cli.results.tables import write_csv
+from hyopt_cli.studies.sweep.grid import Run
+from hyopt_cli.studies.sweep.source import Source
+
+PENDING = "pending"
+_NUMBERS = ("objective", "lower_bound", "gap", "seconds")
+_BY_NODE = ("capacity", "emissions", "shortage", "dumped")
+
+
+@dataclass(frozen=True)
+class Record:
+    run: Run
+    fingerprint: str
+    status: str
+    file: str | None = None
+    size: int | None = None
+    figures: dict[str, Any] = field(default_factory=lambda: dict.fromkeys(_NUMBERS) | {key: {} for key in _BY_NODE})
+    error: str | None = None
+
+
+class Folder:
+    def __init__(self, path: Path, source: Source) -> None:
+        self.path, self.table, self._records, self._source = path, path / "summary.csv", path / ".runs", source
+        if self.table.exists() and not self._records.is_dir():
+            raise InputError(Problem("This exists and is not a sweep's. Choose another folder.", str(self.table)))
+        check_writable(self._records / "record.json")
+        check_writable(self.table)
+
+    def record(self, run: Run) -> Record:
+        """The run's record if it is up to date, and otherwise a pending one."""
+        record, fingerprint = _read(self._records / f"{self._name(run)}.json"), self._source.fingerprint(run)
+        if record and record.fingerprint == fingerprint and (not record.file or self._is_intact(record)):
+            return record
+        return Record(run, fingerprint, PENDING)
+
+    def save(self, pending: Record, outcome: xr.Dataset | HyoptError) -> Record:
+        run, name = pending.run, self._name(pending.run)
+        if isinstance(outcome, HyoptError):
+            record = Record(run, pending.fingerprint, outcome.status, error=str(outcome))
+        else:
+            path = self.path / f"{name}.nc"
+            write_result(outcome.assign_attrs(sweep=json.dumps(run.values)), path)
+            written = path.name, path.stat().st_size, _figures(outcome)
+            record = Record(run, pending.fingerprint, outcome.attrs["status"], *written)
+        with replacing(self._records / f"{name}.json") as draft:
+            draft.write_text(json.dumps(asdict(record) | {"run": run.settings}), encoding="utf-8")
+        return record
+
+    def write_table(self, runs: list[Run]) -> None:
+        """These runs, and then any others in the folder that are up to date.
+
+        Another sweep may finish a run meanwhile. Whoever writes last looks again, so the table ends up whole.
+        """
+        written = None
+        while (records := self._all_records(runs)) != written:
+            write_csv(_table(records), self.table)
+            written = records
+
+    def _all_records(self, runs: list[Run]) -> list[Record]:
+        own, saved = set(runs), filter(None, map(_read, sorted(self._records.glob("[!.]*.json"))))
+        others = map(self.record, dict.fromkeys(record.run for record in saved if record.run not in own))
+        return [*map(self.record, runs), *(record for record in others if record.status != PENDING)]
+
+    def _is_intact(self, record: Record) -> bool:
+        path = self.path / f"{self._name(record.run)}.nc"
+        return path.is_file() and path.stat().st_size == record.size
+
+    def _name(self, run: Run) -> str:
+        return run.name(self._source.document.path.name)
+
+
+def _read(path: Path) -> Record | None:
+    """A record that is missing or damaged only means that its run is solved again."""
+    with suppress(OSError, ValueError, TypeError, KeyError):
+        saved = json.loads(path.read_text(encoding="utf-8"))
+        return Record(**saved | {"run": Run(tuple((str(key), str(text)) for key, text in saved["run"]))})
+    return None
+
+
+def _figures(result: xr.Dataset) -> dict[str, Any]:
+    summary = summarise(result)
+    return {key: summary[key] for key in (*_NUMBERS, *_BY_NODE)}
+
+
+def _flat(figures: dict[str, Any]) -> dict[str, float | None]:
+    """As `capacity.tank`, or where there are several nodes, `capacity.tank.now`."""
+    flat = {key: figures[key] for key in _NUMBERS}
+    for key in _BY_NODE:
+        for node, own in figures[key].items():
+            ending = f".{node}" * (len(figures[key]) > 1)
+            named = {f"{key}.{name}": value for name, value in own.items()} if isinstance(own, dict) else {key: own}
+            flat |= {name + ending: value for name, value in named.items()}
+    return flat
+
+
+def _table(records: list[Record]) -> pd.DataFrame:
+    values = pd.DataFrame([{key: _cell(key, text) for key, text in each.run.values.items()} for each in records])
+    figures = pd.DataFrame([_flat(each.figures) for each in records])
+    status, file, error = (pd.Series([getattr(r, k) for r in records], name=k) for k in ("status", "file", "error"))
+    return pd.concat([values, status, figures, file, error], axis=1)
+
+
+def _cell(key: str, text: str) -> Any:
+    """A negative number is no formula, so it stays a number."""
+    with suppress(ValueError):
+        if text.startswith(("-", "+")) and "." in key:
+            return float(text)
+    return text

@@ -1,0 +1,101 @@
+"""Solving the runs that are not yet done."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from hyopt_cli.errors import HyoptError, explained
+from hyopt_cli.inputs.case import Case
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.highs import check_options
+from hyopt_cli.solver.settings import Settings
+from hyopt_cli.studies.sweep.folder import Folder, Record
+from hyopt_cli.studies.sweep.grid import Run
+from hyopt_cli.studies.sweep.source import Source
+from hyopt_cli.workers.batch import open_workers, run_each
+
+# What the whole sweep's status is taken from: the first of these that any run has.
+_WORST_FIRST = ("error", "invalid", "infeasible", "unbounded", "no-solution", "time-limit", "solver-limit")
+
+
+@dataclass(frozen=True, eq=False)
+class _Job:
+    case: Case
+    settings: Settings
+
+
+def sweep(
+    case_path: Path, grid: list[Run], own: list[Run], path: Path, settings: Settings, control: Control, *, force: bool
+) -> dict[str, Any]:
+    """Solves `own`, which is all or part of `grid`. Returns the JSON of `hyopt sweep`."""
+    check_options(settings.solver_options)
+    source, began = Source(case_path, settings), time.monotonic()
+    folder = Folder(path, source)
+    records = {run: folder.record(run) for run in own}
+    due = {run: record for run, record in records.items() if force or not record.file}
+    try:
+        for done, record in enumerate(_solve_all(list(due.values()), source, folder, settings, control), start=1):
+            records[record.run] = record
+            if record.error:
+                label = ", ".join(f"{key}={text}" for key, text in record.run.settings)
+                control.note(f"{label} failed: {record.error.splitlines()[0]}")
+            control.count(done, len(due), "runs")
+    finally:
+        folder.write_table(grid)
+    statuses = {record.status for record in records.values()}
+    return {
+        "status": next((status for status in _WORST_FIRST if status in statuses), "optimal"),
+        "runs": [_described(record, path) | {"skipped": run not in due} for run, record in records.items()],
+        "summary": str(folder.table),
+        "seconds": time.monotonic() - began,
+    }
+
+
+def _solve_all(
+    due: list[Record], source: Source, folder: Folder, settings: Settings, control: Control
+) -> Iterator[Record]:
+    """Cases are read and results written here, so workers need no files."""
+    if not due:
+        return
+    each = settings.for_one_worker(1 if settings.scheduler else max(settings.workers // len(due), 1))
+    refused: list[Record] = []
+
+    def jobs() -> Iterator[tuple[Record, _Job]]:
+        for record in due:
+            try:
+                case = source.case(record.run)
+            except Exception as error:
+                refused.append(folder.save(record, explained(error)))
+                continue
+            for warning in case.warnings:
+                control.note(str(warning))
+            yield record, _Job(case, each)
+
+    control.count(0, len(due), "runs")
+    with open_workers(settings.scheduler, settings.workers, control.note) as workers:
+        for record, outcome in run_each(workers, _solve, jobs()):
+            yield folder.save(record, outcome)
+            yield from refused
+            refused.clear()
+    yield from refused
+
+
+def _solve(job: _Job) -> xr.Dataset | HyoptError:
+    from hyopt_cli.sizing import solve_case  # only workers need the model
+
+    try:
+        return solve_case(job.case, job.settings, Control(job.settings.time_limit))
+    except Exception as error:
+        return explained(error)
+
+
+def _described(record: Record, folder: Path) -> dict[str, Any]:
+    output = record.file and str(folder / record.file)
+    return {"values": record.run.values, "status": record.status, **record.figures} | {
+        "output": output,
+        "error": record.error,
+    }

@@ -1,0 +1,116 @@
+"""The adapter to Dask. Everything travels in messages, so workers need none of the client's files."""
+
+import logging
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+from hyopt_cli.errors import ClusterError, Problem, WorkerLostError
+from hyopt_cli.version import __version__
+
+CONNECTING_SECONDS = 4
+WAITING_SECONDS = 120
+"""For a first worker, or for one to replace the last."""
+
+
+class Cluster:
+    def __init__(self, address: str, note: Callable[[str], None] = lambda text: None) -> None:
+        self._address, self._note = address, note
+        self._checked: set[str] = set()
+        try:
+            import distributed
+        except ImportError:
+            raise _refusal("This needs Dask. Install hyopt with its extra, as in: pip install '.[dask]'") from None
+        self._losses = (distributed.KilledWorker, CancelledError)
+        # Dask logs a traceback for each broken connection. Here those become messages.
+        self._log = logging.getLogger("distributed")
+        self._log_level = self._log.level
+        self._log.setLevel(logging.CRITICAL + 1)
+        try:
+            self._client: Any = distributed.Client(address or "?", timeout=CONNECTING_SECONDS, set_as_default=False)
+        except Exception:  # a malformed address, or a port that speaks another protocol, can raise anything
+            self._log.setLevel(self._log_level)
+            raise _refusal(
+                f"No Dask scheduler answers at '{address}'. Start one with 'dask scheduler' and give the address "
+                "that it prints, such as tcp://HOST:8786. Without --scheduler, hyopt runs on this machine."
+            ) from None
+
+    def threads(self) -> dict[str, int]:
+        """By worker. It waits for there to be one."""
+        deadline = None
+        with self._connected():
+            while not (threads := self._client.nthreads()):
+                if deadline is None:
+                    deadline = time.monotonic() + WAITING_SECONDS
+                    self._note(f"Waiting up to {WAITING_SECONDS} s for a worker to join {self._address}.")
+                if time.monotonic() > deadline:
+                    raise _refusal(f"The cluster has no worker. Start one with 'dask worker {self._address}'.")
+                time.sleep(0.2)
+            self._check_versions(set(threads) - self._checked)
+        return dict(sorted(threads.items()))
+
+    def slots(self) -> int:
+        return sum(self.threads().values())
+
+    def place(self, value: Any, worker: str) -> Any:
+        """A handle to use as an argument. The value lives as long as the handle, and is lost with the worker."""
+        try:
+            return self._client.scatter([value], workers=[worker], hash=False, timeout=1)[0]
+        except (OSError, KeyError, *self._losses):
+            raise WorkerLostError(f"The worker {worker} is gone.") from None
+
+    def submit(self, function: Callable[..., Any], *arguments: Any, worker: str | None = None) -> Any:
+        """Unless it is tied to a worker, Dask starts it again elsewhere if its worker is lost."""
+        with self._connected(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._client.submit(_in_new_thread, function, *arguments, pure=False, workers=worker and [worker])
+
+    def result(self, future: Any) -> Any:
+        try:
+            return future.result()
+        except self._losses:
+            with self._connected():
+                self._client.nthreads()
+            raise WorkerLostError("It was lost with its workers. See their logs, and check their memory.") from None
+
+    def close(self) -> None:
+        self._client.close()
+        self._log.setLevel(self._log_level)
+
+    def _check_versions(self, workers: set[str]) -> None:
+        def installed() -> str | None:  # nested, so that it is sent whole and runs without hyopt
+            try:
+                import hyopt_cli
+            except ImportError:
+                return None
+            return hyopt_cli.__version__
+
+        versions = self._client.run(installed, workers=list(workers), on_error="ignore") if workers else {}
+        for worker, version in versions.items():
+            if version != __version__:
+                found = f"hyopt {version}" if version else "no hyopt"
+                raise _refusal(f"The worker {worker} has {found}. Install hyopt {__version__} there, and restart it.")
+        self._checked |= set(versions)
+
+    @contextmanager
+    def _connected(self) -> Iterator[None]:
+        lost = _refusal(f"The connection to '{self._address}' was lost. Check the scheduler, and run this again.")
+        if self._client.status != "running":
+            raise lost
+        try:
+            yield
+        except (OSError, CancelledError):
+            raise lost from None
+
+
+def _in_new_thread(function: Callable[..., Any], *arguments: Any) -> Any:
+    """HiGHS fixes its number of threads for the thread that first calls it, and a worker's serve many runs."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(function, *arguments).result()
+
+
+def _refusal(message: str) -> ClusterError:
+    return ClusterError(Problem(message, "--scheduler"))
