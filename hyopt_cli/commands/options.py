@@ -121,7 +121,10 @@ def settings_from(
         options[name] = value
     settings = Settings(cast(Any, method), gap, time_limit, jobs, options, scheduler)
     if scheduler is not None:
+        import logging
+
         from hyopt_cli.workers.cluster import Cluster
 
+        logging.disable(logging.ERROR)  # Dask logs a traceback for each broken connection; hyopt has messages for those
         Cluster(scheduler).close()  # a wrong address shows now, and not after the model is built
     return settings

@@ -23,25 +23,20 @@ def print_sweep(sweep: dict[str, Any]) -> None:
 
 def _print_runs(runs: list[dict[str, Any]]) -> None:
     keys = [key for key in runs[0]["values"] if len({run["values"][key] for run in runs}) > 1 or len(runs) == 1]
-    sizes = [
-        (node, name)
-        for node, name in dict.fromkeys((n, c) for run in runs for n, own in run["capacity"].items() for c in own)
-        if len({figure(run["capacity"].get(node, {}).get(name, 0)) for run in runs if run["output"]}) > 1
-    ]
-    names = list(dict.fromkeys(name for _, name in sizes))[:_MOST_CAPACITIES]
+    designs = [run["capacity"] for run in runs if "capacity" in run]
+    sized = dict.fromkeys(name for design in designs for name in design)
+    names = [name for name in sized if len({figure(design.get(name, 0)) for design in designs}) > 1][:_MOST_CAPACITIES]
 
     def cells(run: dict[str, Any]) -> list[str]:
         labels = [*(run["values"][key] for key in keys), run["status"]]
         if not run["output"]:
             return labels
-        largest = (max(own.get(name, math.nan) for own in run["capacity"].values()) for name in names)
+        sizes = (run.get("capacity", {}).get(name, math.nan) for name in names)
         gap = percent(math.inf if run["gap"] is None else run["gap"])
-        return [*labels, figure(run["objective"], 6), gap, *map(figure, largest)]
+        return [*labels, figure(run["objective"], 6), gap, *map(figure, sizes)]
 
     headers = [*(_short(key, keys) for key in keys), "Status", "Cost", "Gap", *names]
     print_table(headers, map(cells, runs), labels=len(keys) + 1)
-    if names and any(len(run["capacity"]) > 1 for run in runs):
-        console().print("A capacity is the largest in any node.", style="dim")
 
 
 def _short(path: str, others: list[str]) -> str:

@@ -1,11 +1,11 @@
 """The adapter to Dask. Everything travels in messages, so workers need none of the client's files."""
 
-import logging
+import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from hyopt_cli.errors import ClusterError, Problem, WorkerLostError
@@ -25,18 +25,14 @@ class Cluster:
         except ImportError:
             raise _refusal("This needs Dask. Install hyopt with its extra, as in: pip install '.[dask]'") from None
         self._losses = (distributed.KilledWorker, CancelledError)
-        # Dask logs a traceback for each broken connection. Here those become messages.
-        self._log = logging.getLogger("distributed")
-        self._log_level = self._log.level
-        self._log.setLevel(logging.CRITICAL + 1)
-        try:
-            self._client: Any = distributed.Client(address or "?", timeout=CONNECTING_SECONDS, set_as_default=False)
-        except Exception:  # a malformed address, or a port that speaks another protocol, can raise anything
-            self._log.setLevel(self._log_level)
+        self._client: Any = address and _within(
+            CONNECTING_SECONDS, lambda: distributed.Client(address, timeout=CONNECTING_SECONDS, set_as_default=False)
+        )
+        if not self._client:
             raise _refusal(
                 f"No Dask scheduler answers at '{address}'. Start one with 'dask scheduler' and give the address "
                 "that it prints, such as tcp://HOST:8786. Without --scheduler, hyopt runs on this machine."
-            ) from None
+            )
 
     def threads(self) -> dict[str, int]:
         """By worker. It waits for there to be one."""
@@ -77,8 +73,7 @@ class Cluster:
             raise WorkerLostError("It was lost with its workers. See their logs, and check their memory.") from None
 
     def close(self) -> None:
-        self._client.close()
-        self._log.setLevel(self._log_level)
+        _within(CONNECTING_SECONDS, self._client.close)
 
     def _check_versions(self, workers: set[str]) -> None:
         def installed() -> str | None:  # nested, so that it is sent whole and runs without hyopt
@@ -104,6 +99,20 @@ class Cluster:
             yield
         except (OSError, CancelledError):
             raise lost from None
+
+
+def _within(seconds: float, call: Callable[[], Any]) -> Any:
+    """None if it fails or takes longer. Dask waits for ever at a port that speaks another protocol."""
+    returned = []
+
+    def attempt() -> None:
+        with suppress(Exception):  # a malformed address can raise anything
+            returned.append(call())
+
+    thread = threading.Thread(target=attempt, daemon=True)
+    thread.start()
+    thread.join(seconds)
+    return returned[0] if returned else None
 
 
 def _in_new_thread(function: Callable[..., Any], *arguments: Any) -> Any:

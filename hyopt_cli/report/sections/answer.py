@@ -26,7 +26,7 @@ def answer(system: System) -> list[Section]:
         tiles.append(Tile("Proven gap", gap, f"{status}, in {result.attrs['seconds']:.1f} s", status != "optimal"))
     if result.sizes["load"]:
         sentences += _demand(system, shortfalls)
-        tiles.append(Tile("Demand", *demand_in_short(shortfalls), bool(shortfalls)))
+        tiles.append(Tile("Demand", *demand_in_short(system, shortfalls), bool(shortfalls)))
     if len(levelised := levelised_cost(result)) == 1 and word == "Cost":
         tiles += [
             Tile("Levelised cost", money(cost, system.currency, 4), f"per {unit}") for unit, cost in levelised.items()
@@ -54,9 +54,11 @@ def shortfalls_of(system: System) -> dict[str, tuple[float, float]]:
     return shortfalls
 
 
-def demand_in_short(shortfalls: dict[str, tuple[float, float]]) -> tuple[str, str]:
+def demand_in_short(system: System, shortfalls: dict[str, tuple[float, float]]) -> tuple[str, str]:
     if not shortfalls:
-        return "Met", "in every modelled step"
+        return (
+            ("Met", "in every step") if _has_all_data(system) else ("Met in scenarios", "other weather is not checked")
+        )
     worst = max(shortfalls, key=lambda bus: shortfalls[bus][1])
     return f"{percent(shortfalls[worst][1])} unserved", f"at {worst}"
 
@@ -91,9 +93,8 @@ def _proof(system: System) -> str:
     stopped = "" if attributes["status"] == "optimal" else f"The search stopped early ({attributes['status']}). "
     if not math.isfinite(attributes["gap"]):
         return f"{stopped}Nothing is proven about how much better it could be."
-    what = "way to operate it" if attributes["kind"] == "evaluation" else "design"
-    margin = "" if percent(attributes["gap"]) == "0%" else f" by more than {percent(attributes['gap'])}"
-    return f"{stopped}No other {what} is better{margin}."
+    what = "operation" if attributes["kind"] == "evaluation" else "design"
+    return f"{stopped}The {what} is proven to be within {percent(attributes['gap'])} of the optimum."
 
 
 def _demand(system: System, shortfalls: dict[str, tuple[float, float]]) -> list[str]:
@@ -108,9 +109,13 @@ def _demand(system: System, shortfalls: dict[str, tuple[float, float]]) -> list[
             f"Demand is not met in full: a year lacks {_listed(amounts)}.",
             "Missed must-meet demand has no price in the cost." if is_check and has_no_price else "",
         ]
-    if is_check or np.all(system["scenario_name"] == FULL_SCENARIO):
+    if _has_all_data(system):
         return ["All demand is met."]
-    return ["All demand is met in the chosen scenarios; 'hyopt evaluate' shows whether it is on other weather."]
+    return ["All demand is met in the case's scenarios."]
+
+
+def _has_all_data(system: System) -> bool:
+    return bool(np.all(system["scenario_name"] == FULL_SCENARIO))
 
 
 def _listed(items: list[str]) -> str:

@@ -33,7 +33,7 @@ def headline_of(system: System) -> Headline:
     status = (
         attributes["status"] if attributes["kind"] == "solution" else f"{attributes['kind']}, {attributes['status']}"
     )
-    demand = demand_in_short(shortfalls_of(system))[0].lower() if result.sizes["load"] else "-"
+    demand = demand_in_short(system, shortfalls_of(system))[0].lower() if result.sizes["load"] else "-"
     yearly = {"emissions a year": mean_per_year(result, result["emissions"]).item()}
     return Headline(
         cost=attributes["objective"],

@@ -28,8 +28,8 @@ def selection(result: xr.Dataset) -> list[Section]:
                 errors[label] = np.abs(history - own).mean() / (np.abs(history).mean() or 1)
     count, worst = result.sizes["scenario"], max(errors, key=errors.__getitem__)
     words = (
-        f"{count:,} scenarios by '{result.attrs['method']}'. Their duration curves miss those of all the data by at "
-        f"most {percent(errors[worst])} of the mean, for {worst}."
+        f"{count:,} scenarios by '{result.attrs['method']}'. The duration curve that fits worst is that of {worst}: "
+        f"on average, it is off by {percent(errors[worst])} of the mean."
     )
     columns = (result[name].data[:_MOST_SCENARIOS] for name in ("scenario", "scenario_duration", "scenario_weight"))
     rows = [

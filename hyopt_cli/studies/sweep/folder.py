@@ -15,14 +15,14 @@ import xarray as xr
 from hyopt_cli.errors import HyoptError, InputError, Problem
 from hyopt_cli.files import check_writable, replacing
 from hyopt_cli.results.netcdf import write_result
-from hyopt_cli.results.summary import summarise
+from hyopt_cli.results.summary import finite_or_none, mean_per_year, per_year
 from hyopt_cli.results.tables import write_csv
+from hyopt_cli.results.wording import capacities
 from hyopt_cli.studies.sweep.grid import Run
 from hyopt_cli.studies.sweep.source import Source
 
 PENDING = "pending"
 _NUMBERS = ("objective", "lower_bound", "gap", "seconds")
-_BY_NODE = ("capacity", "emissions", "shortage", "dumped")
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Record:
     status: str
     file: str | None = None
     size: int | None = None
-    figures: dict[str, Any] = field(default_factory=lambda: dict.fromkeys(_NUMBERS) | {key: {} for key in _BY_NODE})
+    figures: dict[str, float | None] = field(default_factory=lambda: dict.fromkeys(_NUMBERS))
     error: str | None = None
 
 
@@ -95,25 +95,20 @@ def _read(path: Path) -> Record | None:
     return None
 
 
-def _figures(result: xr.Dataset) -> dict[str, Any]:
-    summary = summarise(result)
-    return {key: summary[key] for key in (*_NUMBERS, *_BY_NODE)}
-
-
-def _flat(figures: dict[str, Any]) -> dict[str, float | None]:
-    """As `capacity.tank`, or where there are several nodes, `capacity.tank.now`."""
-    flat = {key: figures[key] for key in _NUMBERS}
-    for key in _BY_NODE:
-        for node, own in figures[key].items():
-            ending = f".{node}" * (len(figures[key]) > 1)
-            named = {f"{key}.{name}": value for name, value in own.items()} if isinstance(own, dict) else {key: own}
-            flat |= {name + ending: value for name, value in named.items()}
-    return flat
+def _figures(result: xr.Dataset) -> dict[str, float | None]:
+    """The table's columns. They do not depend on the nodes, so runs with different trees line up."""
+    figures = {key: finite_or_none(result.attrs[key]) for key in _NUMBERS}
+    figures |= {f"capacity.{name}": float(max(sizes)) for name, _, sizes in capacities(result)}
+    figures["emissions"] = mean_per_year(result, result["emissions"]).item()
+    for variable in ("shortage", "dumped"):
+        amounts = mean_per_year(result, per_year(result, variable)).to_series()
+        figures |= {f"{variable}.{name}": amount for name, amount in amounts.items()}
+    return figures
 
 
 def _table(records: list[Record]) -> pd.DataFrame:
     values = pd.DataFrame([{key: _cell(key, text) for key, text in each.run.values.items()} for each in records])
-    figures = pd.DataFrame([_flat(each.figures) for each in records])
+    figures = pd.DataFrame([each.figures for each in records])
     status, file, error = (pd.Series([getattr(r, k) for r in records], name=k) for k in ("status", "file", "error"))
     return pd.concat([values, status, figures, file, error], axis=1)
 

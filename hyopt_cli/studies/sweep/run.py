@@ -94,8 +94,9 @@ def _solve(job: _Job) -> xr.Dataset | HyoptError:
 
 
 def _described(record: Record, folder: Path) -> dict[str, Any]:
-    output = record.file and str(folder / record.file)
-    return {"values": record.run.values, "status": record.status, **record.figures} | {
-        "output": output,
-        "error": record.error,
-    }
+    """The figures are the table's, with `capacity.tank` as `capacity: {tank: ...}`."""
+    run: dict[str, Any] = {"values": record.run.values, "status": record.status}
+    for key, value in record.figures.items():
+        group, dot, name = key.partition(".")
+        run[group] = run.get(group, {}) | {name: value} if dot else value
+    return run | {"output": record.file and str(folder / record.file), "error": record.error}
