@@ -61,9 +61,9 @@ def outline_of(results: Iterable[tuple[Path, xr.Dataset]]) -> Outline:
     for path, result in results:
         try:
             entries.append(_entry(path, result, in_full=sum(bool(e.headline) for e in entries) < MOST_IN_FULL))
-        except KeyError as error:
-            missing = str(error.args[0]).partition(". ")[0]
-            message = f"A part of this result is missing ({missing}). Give the file as hyopt wrote it."
+        except (KeyError, InputError) as error:
+            cause = str(error.args[0]).partition(". ")[0]
+            message = f"A part of this result is missing or changed ({cause}). Give the file as hyopt wrote it."
             raise InputError(Problem(message, str(path))) from None
     labelled = dict(zip(_labels(entries), entries, strict=True))
     headlines = {label: entry.headline for label, entry in labelled.items() if entry.headline}

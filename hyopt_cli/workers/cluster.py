@@ -65,12 +65,11 @@ class Cluster:
             return self._client.submit(_in_new_thread, function, *arguments, pure=False, workers=worker and [worker])
 
     def result(self, future: Any) -> Any:
-        try:
+        with self._connected(), suppress(*self._losses):
             return future.result()
-        except self._losses:
-            with self._connected():
-                self._client.nthreads()
-            raise WorkerLostError("It was lost with its workers. See their logs, and check their memory.") from None
+        with self._connected():
+            self._client.nthreads()  # or it is the scheduler that is lost
+        raise WorkerLostError("It was lost with its workers. See their logs, and check their memory.")
 
     def close(self) -> None:
         _within(CONNECTING_SECONDS, self._client.close)

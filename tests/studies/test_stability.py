@@ -1,9 +1,12 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from hyopt_cli import read_result
 from tests.support.cases import hourly, plant, site, write_case
+from tests.support.pages import data_in
 
 LEVELS = [1, 2, 4, 8]
 
@@ -15,7 +18,7 @@ def test_the_spread_of_draws_and_their_cost_on_the_whole_history(hyopt, tmp_path
         "load", step="1d", series={"load": hourly(LEVELS, "1d")}, generators=generators, time={"duration": "1y"}
     )
     arguments = ("stability", write_case(tmp_path, case), "--method=data", "--count=1,4", "--period=1d", "--trees=4")
-    answer = json.loads(hyopt(*arguments, "--json", "--jobs=2").stdout)
+    answer = json.loads(hyopt(*arguments, "--json", "--jobs=2", "-o", "study.nc", "--report").stdout)
     single, whole = answer["studies"]
     drawn = [run["objective"] for run in single["runs"]]
     assert set(np.round(drawn, 6)) <= set(LEVELS)
@@ -29,6 +32,9 @@ def test_the_spread_of_draws_and_their_cost_on_the_whole_history(hyopt, tmp_path
             8760 * np.mean(np.maximum(np.array(LEVELS) - run["objective"], 0))
         )
     assert (whole["range"], whole["history_cost"]["mean"], whole["history_cost"]["holding"]) == (0, pytest.approx(8), 4)
+    boxes = data_in(Path("study.html"), "Stability")[0][0]["data"]
+    assert [(box["name"], box["y"]) for box in boxes] == [("data, K = 1", drawn), ("data, K = 4", [8] * 4)]
+    assert read_result("study.nc")["capacity"].values.ravel().tolist() == pytest.approx([*drawn, 8, 8, 8, 8])
     assert answer["smallest_count"] == {"data": 4}
     assert "data: K = 4 is the smallest" in hyopt(*arguments[:-1], "--trees=2", "--tolerance=0").stdout
 
