@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test bench schema
 
 demo: $(VENV)/installed
-	$(BIN)/hyopt solve cases/offshore.yaml -o offshore.nc
+	$(BIN)/hyopt solve cases/offshore.yaml -o offshore.nc --report
 
 test: $(VENV)/installed-dev
 	$(BIN)/ruff check .
@@ -29,5 +29,5 @@ $(VENV)/installed: pyproject.toml | $(BIN)/python
 	touch $@
 
 $(VENV)/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev]'
 	touch $@ $(VENV)/installed

@@ -9,7 +9,7 @@ import zipfile
 from tests.support.cases import ROOT
 
 
-def test_the_wheel_carries_the_examples(tmp_path):
+def test_the_wheel_carries_the_examples_and_the_reports_assets(tmp_path):
     def run(*arguments, **options):
         return subprocess.run(
             [sys.executable, *arguments], capture_output=True, text=True, check=True, **options
@@ -20,6 +20,9 @@ def test_the_wheel_carries_the_examples(tmp_path):
     outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
     assert run("-c", "import hyopt_cli; print(hyopt_cli.__file__)", **outside).startswith(str(tmp_path))
     run("-m", "hyopt_cli", "init", "study", **outside)
-    answer = run("-m", "hyopt_cli", "solve", "study/offshore.yaml", "--variant", "mean-fan", "--json", **outside)
+    answer = run(
+        "-m", "hyopt_cli", "solve", "study/offshore.yaml", "--variant", "mean-fan", "--json", "--report", **outside
+    )
     assert json.loads(answer)["status"] == "optimal"
     assert (tmp_path / "offshore-mean-fan.nc").is_file()
+    assert "Plotly.react" in (tmp_path / "offshore-mean-fan.html").read_text(encoding="utf-8")

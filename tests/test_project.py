@@ -1,48 +1,48 @@
-"""The layers, and docs that are true."""
+"""Imports run one way."""
 
 import ast
 import re
-import runpy
-import shlex
 
-import pytest
+import networkx
 
 from tests.support.cases import ROOT
 
-DOCS = ROOT / "docs"
+PACKAGE = ROOT / "hyopt_cli"
+LAYERS = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs" / "architecture.md").read_text(), re.MULTILINE)
+FACADES = {"", "__main__"}
+
+
+def imports():
+    """Between modules, named from the package's top. Those inside functions count too."""
+    paths = {".".join(p.relative_to(PACKAGE).with_suffix("").parts): p for p in PACKAGE.rglob("*.py")}
+    paths = {name.removesuffix("__init__").rstrip("."): path for name, path in paths.items()}
+    graph = networkx.DiGraph()
+    graph.add_nodes_from(paths.keys() - FACADES)
+    for own in paths.keys() - FACADES:
+        for node in ast.walk(ast.parse(paths[own].read_text())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                assert not getattr(node, "level", 0), f"{own} has a relative import"
+                for alias in node.names:
+                    whole = ".".join(filter(None, [getattr(node, "module", None), alias.name]))
+                    if whole.startswith("hyopt_cli."):
+                        name = whole.removeprefix("hyopt_cli.")
+                        graph.add_edge(own, name if name in paths else name.rpartition(".")[0])
+    return graph
+
+
+def test_the_architecture_page_lists_every_package():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} <= set(LAYERS)
 
 
 def test_imports_run_down_the_table_in_the_architecture_page():
-    layers = re.findall(r"^\| `(\w+)` \|", (DOCS / "architecture.md").read_text(), re.MULTILINE)
-    upward = []
-    for path in (ROOT / "hyopt_cli").rglob("*.py"):
-        own = path.relative_to(ROOT / "hyopt_cli").parts[0].removesuffix(".py")
-        modules = (node.module for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom))
-        used = {module.split(".")[1] for module in modules if module.startswith("hyopt_cli.")} & set(layers)
-        if own in layers:
-            upward += [(path.name, name) for name in used if layers.index(name) > layers.index(own)]
-    assert len(layers) > 10
-    assert upward == []
+    def depth(module):
+        layer = module.partition(".")[0]
+        return LAYERS.index(layer) if layer in LAYERS else len(LAYERS) if module in FACADES else -1
+
+    edges = imports().edges
+    assert ("sizing", "model.build") in edges
+    assert [(own, used) for own, used in edges if depth(used) > depth(own)] == []
 
 
-def test_the_page_of_keys_is_current():
-    page = runpy.run_path(DOCS / "make_case_keys.py")["page"]()
-    assert (DOCS / "case-keys.md").read_text() == page + "\n", "run `make schema`"
-
-
-@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(DOCS.glob("*.md"))], ids=lambda path: path.name)
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
-
-
-def test_the_tutorial_runs_as_written(hyopt, monkeypatch):
-    text = (DOCS / "tutorial.md").read_text()
-    for line in "".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL)).splitlines():
-        command, fails, _ = line.partition(" || ")
-        program, *arguments = shlex.split(command)
-        if program == "cd":
-            monkeypatch.chdir(arguments[0])
-        else:
-            assert hyopt(*arguments).exit_code == (3 if fails else 0), line
-    exec(re.search(r"```python\n(.*?)```", text, re.DOTALL)[1], {})
+def test_no_imports_form_a_cycle():
+    assert next(networkx.simple_cycles(imports()), None) is None

@@ -32,7 +32,7 @@ def evaluate(
     The case may have other weather, scenarios or steps than the design was made for. The exit status is 3 if
     must-meet demand is missed.
 
-    Example: hyopt evaluate offshore.yaml --design offshore-mean-fan.nc
+    Example: hyopt evaluate offshore.yaml --design offshore-mean-groups.nc
     """
     from hyopt_cli.studies import evaluation
     from hyopt_cli.terminal.checks import print_evaluation

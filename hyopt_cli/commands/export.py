@@ -22,7 +22,7 @@ def export(
     """Write a case's model as LP or MPS, or a result as CSV.
 
     Example: hyopt export offshore.yaml --variant mean-fan -o model.lp
-    Example: hyopt export result.nc -o tables
+    Example: hyopt export offshore.nc -o tables
     """
     from hyopt_cli.results.netcdf import is_netcdf
 

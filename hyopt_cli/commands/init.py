@@ -22,7 +22,7 @@ def init(
 ) -> None:
     """Write a commented, runnable example with its data.
 
-    Example: hyopt init study --example grid
+    Example: hyopt init study --example platform
     """
     from hyopt_cli.examples import examples, write_example
 

@@ -29,7 +29,7 @@ def pareto(
 ) -> None:
     """Trace the trade-off between cost and another measure.
 
-    Example: hyopt pareto contract.yaml --against penalty --points 5
+    Example: hyopt pareto platform.yaml --variant relaxed --against emissions --points 5
     """
     from hyopt_cli.terminal.progress import showing_progress
 

@@ -47,7 +47,7 @@ def select_scenarios(
 
     Only stress solves. It adds the stretches that break the design, until the design holds on all the data.
 
-    Example: hyopt select-scenarios offshore.yaml --variant 1x5 --method stress -o stressed.yaml
+    Example: hyopt select-scenarios offshore.yaml --method stress -o stressed.yaml
     """
     from hyopt_cli.studies.choosing import STRESS, select_for
     from hyopt_cli.terminal.progress import showing_progress

@@ -36,7 +36,7 @@ def series(
 
     Each option but --json is also a key of a series in a case: --date-order is date_order.
 
-    Example: hyopt series prices.csv --column NL --timezone Europe/Amsterdam
+    Example: hyopt series data/synthetic-profiles.csv --column town
     """
     from hyopt_cli.series.display import describe, summarise
     from hyopt_cli.series.reading import DataFiles, ReadOptions

@@ -27,7 +27,7 @@ def solve(
 
     Exit status: 0 done, 2 bad input, 3 infeasible or unbounded, 4 stopped at a limit, 130 interrupted.
 
-    Example: hyopt solve offshore.yaml --variant 1x5 --set loads.platform.demand=25 -o result.nc
+    Example: hyopt solve offshore.yaml --set loads.platform.demand=25 -o larger.nc
     """
     from hyopt_cli.terminal.progress import showing_progress
 

@@ -49,7 +49,7 @@ def stability(
 ) -> None:
     """See how the answer varies between scenario sets.
 
-    Example: hyopt stability platform.yaml --variant relaxed --period 1d --method data,rank-cluster --count 10,50
+    Example: hyopt stability offshore.yaml --method data --count 8 --trees 4 --report
     """
     from hyopt_cli.studies.stability import stability_of
     from hyopt_cli.terminal.progress import showing_progress

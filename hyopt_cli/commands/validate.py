@@ -49,8 +49,8 @@ def validate(
     solving. With --rolling-horizon it operates a design, solving the case first if none is given, and the exit
     status is 3 if that fails.
 
-    Example: hyopt validate offshore.yaml --variant mean+min-groups
-    Example: hyopt validate offshore.yaml --rolling-horizon --design offshore-mean-fan.nc
+    Example: hyopt validate offshore.yaml --variant tree --variant mean+min-groups
+    Example: hyopt validate offshore.yaml --rolling-horizon --design offshore.nc
     """
     if not rolling_horizon and (design_path or window or lookahead or policy or output or report is not None):
         raise InputError(

@@ -22,7 +22,7 @@ def value(
     Compares the design for all scenarios with the design for their mean (VSS), and with a design of its own for
     each scenario (EVPI).
 
-    Example: hyopt value platform.yaml
+    Example: hyopt value platform.yaml --variant relaxed
     """
     from hyopt_cli.terminal.progress import showing_progress
     from hyopt_cli.terminal.value import print_value

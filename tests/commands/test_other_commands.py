@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 import hyopt_cli
-from hyopt_cli.commands import app
 from tests.support.cases import CASES
 
 EXAMPLES = sorted(path.stem for path in CASES.glob("*.yaml"))
@@ -22,11 +21,6 @@ def test_light_commands_import_nothing_heavy(arguments, tmp_path):
     imports = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stderr
     assert "typer" in imports
     assert [name for name in ("numpy", "pandas", "linopy") if name in imports] == []
-
-
-@pytest.mark.parametrize("name", [command.callback.__name__.replace("_", "-") for command in app.registered_commands])
-def test_every_help_has_an_example(hyopt, name):
-    assert f"Example: hyopt {name}" in hyopt(name, "--help").stdout
 
 
 def test_the_public_api_resolves():

@@ -91,7 +91,7 @@ def _places(system: System, at: dict[Place, Floats]) -> Iterator[Trace]:
         yield points(x, y, kind, INK if is_bus else colour(position - 1), symbol=symbol, size=20 if is_bus else 14) | {
             "mode": "markers+text",
             "text": names if is_bus or len(at) > _MOST_LABELS else labels,
-            "textposition": "top center" if is_bus else "bottom center",
+            "textposition": np.where(is_bus | (y > 0.05), "top center", "bottom center"),
             "textfont": {"weight": "bold"} if is_bus else {"size": 11 if len(at) <= _MOST_LABELS else 9},
             "hovertext": labels,
             "hovertemplate": Template("%{hovertext}"),

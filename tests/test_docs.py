@@ -1,0 +1,105 @@
+"""The manual is true: its commands run as written, and its links lead somewhere."""
+
+import os
+import re
+import runpy
+import shlex
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+import typer.main
+
+from hyopt_cli.commands import app
+from tests.support.cases import ROOT
+from tests.support.cluster import LocalCluster
+
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+COMMANDS = typer.main.get_command(app).commands
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
+
+
+def blocks_of(page):
+    found = re.findall(r"```(sh|console|python)\n(.*?)```", page.read_text(), re.DOTALL)
+    return [(language, re.sub(r" \\\n +", " ", text)) for language, text in found]
+
+
+def run_lines(text, hyopt, monkeypatch, cluster):
+    """In this process, which saves the start-up of each. The cluster gets a port that is free."""
+    for line in text.replace("8786", str(cluster.port)).splitlines():
+        command, fails, _ = line.partition(" || ")
+        match shlex.split(command.removesuffix("&"), comments=True):
+            case ["hyopt", *arguments]:
+                run = hyopt(*arguments)
+                assert run.exit_code == (3 if fails else 0), f"{line}\n{run.stderr}"
+            case ["cd", folder]:
+                monkeypatch.chdir(folder)
+            case ["dask", *arguments]:
+                cluster.start(*arguments)
+            case ["sleep", _]:
+                cluster.wait_for_workers(2)
+            case words:  # these are how the tests came to be running
+                assert words[0] in ("make", "pip"), line
+
+
+def run_in_a_shell(text):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    environment = os.environ | {"PATH": path, "SLURM_ARRAY_TASK_ID": "1"}
+    before = set(Path().rglob("*.nc"))
+    assert subprocess.run(["sh", "-ec", text], env=environment, capture_output=True, check=True).stderr == b""
+    assert set(Path().rglob("*.nc")) > before
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks_of(page)], ids=lambda path: path.name)
+def test_the_commands_run_as_written(page, hyopt, monkeypatch, tmp_path_factory):
+    for example in ("offshore", "platform"):
+        assert hyopt("init", ".", "--example", example).exit_code == 0
+    with closing(LocalCluster(tmp_path_factory.mktemp("cluster"))) as cluster:
+        for language, text in blocks_of(page):
+            if language == "python":
+                exec(text, {})
+            elif language == "console":
+                command, *shown = text.splitlines()
+                printed = hyopt(*shlex.split(command)[2:]).output
+                assert [line for line in shown if line.removesuffix("…") not in printed] == []
+            elif "$" in text:
+                run_in_a_shell(text)
+            else:
+                run_lines(text, hyopt, monkeypatch, cluster)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_help_has_an_example_from_the_manual(hyopt, name):
+    manual = "".join(text for page in PAGES for _, text in blocks_of(page))
+    examples = re.findall(rf"Example: (hyopt {name} .*)", hyopt(name, "--help").stdout)
+    assert examples
+    assert [example for example in examples if example not in manual] == []
+
+
+@each_page
+def test_the_flags_and_scripts_in_the_text_exist(page):
+    flags = {name: {flag for p in c.params for flag in (*p.opts, *p.secondary_opts)} for name, c in COMMANDS.items()}
+    anywhere = {"--help", "--install-completion"}.union(*flags.values())
+    for span in re.findall(r"`([^`]+)`", re.sub(r"```.*?```", "", page.read_text(), flags=re.DOTALL)):
+        words = span.removeprefix("hyopt ").split()
+        if script := re.search(r"benchmarks/\w+\.py", span):
+            assert (ROOT / script[0]).is_file()
+        elif words[0] in flags or words[0].startswith("--"):
+            assert {word for word in words if word.startswith("--")} <= flags.get(words[0], anywhere), span
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE) if anchor else [""]
+        assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings], anchor
+
+
+def test_the_page_of_keys_is_current():
+    page = runpy.run_path(DOCS / "make_case_keys.py")["page"]()
+    assert (DOCS / "case-keys.md").read_text() == page + "\n", "run `make schema`"
