@@ -12,6 +12,7 @@ from hyopt_cli.commands.evaluate import evaluate
 from hyopt_cli.commands.export import export
 from hyopt_cli.commands.failures import reporting_failures
 from hyopt_cli.commands.generate_scenarios import generate_scenarios
+from hyopt_cli.commands.groups import with_groups_spread
 from hyopt_cli.commands.init import init
 from hyopt_cli.commands.outputs import WithOptionalPage
 from hyopt_cli.commands.pareto import pareto
@@ -60,7 +61,9 @@ for command in (
     series,
     schema,
 ):
-    app.command(cls=WithOptionalPage, help=_with_examples_unwrapped(command.__doc__ or ""))(reporting_failures(command))
+    app.command(cls=WithOptionalPage, help=_with_examples_unwrapped(command.__doc__ or ""))(
+        reporting_failures(with_groups_spread(command))
+    )
 
 
 def _print_version(wanted: bool) -> None:

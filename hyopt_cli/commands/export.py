@@ -6,18 +6,17 @@ from typing import Annotated
 import typer
 
 from hyopt_cli.commands import options as o
-from hyopt_cli.commands.outcome import print_json
 from hyopt_cli.errors import InputError, Problem
 
 
 def export(
+    *,
     source: Annotated[Path, typer.Argument(metavar="CASE|RESULT.nc", help="A case or a result.", readable=False)],
     output: Annotated[Path, o.output("PATH", "For a case, FILE.lp or FILE.mps. For a result, a folder")],
     variants: o.Variants = None,
     assignments: o.Assignments = None,
     force: o.Force = False,
-    as_json: o.AsJson = False,
-    quiet: o.Quiet = False,
+    showing: o.Showing,
 ) -> None:
     """Write a case's model as LP or MPS, or a result as CSV.
 
@@ -31,22 +30,19 @@ def export(
             raise InputError("--variant and --set change a case, not a result. Solve again with them.")
         written = f"{_export_result(source, output, force)} tables to {output}"
     else:
-        _export_model(source, output, variants, assignments)
+        _export_model(o.Source(source, variants, assignments), output)
         written = str(output)
-    if as_json:
-        print_json({"status": "done", "output": str(output)})
-    elif not quiet:
-        print(f"Wrote {written}")
+    showing.tell({"status": "done", "output": str(output)}, lambda: print(f"Wrote {written}"))
 
 
-def _export_model(source: Path, output: Path, variants: list[str] | None, assignments: list[str] | None) -> None:
+def _export_model(source: o.Source, output: Path) -> None:
     from hyopt_cli.files import check_writable
     from hyopt_cli.model.build import build_model
     from hyopt_cli.solver.export import MODEL_SUFFIXES, write_model
 
     if output.suffix not in MODEL_SUFFIXES:
         raise InputError(Problem("The ending chooses the format. Use .lp or .mps.", str(output)))
-    case = o.open_case(source, variants, assignments)
+    case = source.open()
     check_writable(output, case.files)
     write_model(build_model(case).program, output)
 

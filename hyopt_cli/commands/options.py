@@ -1,6 +1,10 @@
 """Arguments and flags that several commands share, so that they read the same everywhere."""
 
+import json
 import sys
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
@@ -11,6 +15,7 @@ from hyopt_cli.errors import InputError, Problem
 
 if TYPE_CHECKING:
     from hyopt_cli.inputs.case import Case
+    from hyopt_cli.solver.control import Control
     from hyopt_cli.solver.settings import Settings
     from hyopt_cli.studies.design import Design
 
@@ -26,7 +31,6 @@ def output(metavar: str, meaning: str, default: str = "") -> Any:
     )
 
 
-CasePath = Annotated[Path, typer.Argument(metavar="CASE", help="The case file.", readable=False)]
 Variants = Annotated[
     list[str] | None,
     typer.Option(
@@ -51,31 +55,82 @@ Report = Annotated[
 DESIGN = typer.Option("--design", metavar="FILE", help="A result (.nc), or a YAML file of capacities.", readable=False)
 
 MethodName = Annotated[str, choice("auto|direct|decompose", "How to solve.", "--method")]
-Gap = Annotated[
-    float | None,
-    typer.Option(metavar="G", help="Stop at this proven relative gap.  [default: 1e-4; with integers 1e-2]"),
-]
-TimeLimit = Annotated[
-    float | None, typer.Option(metavar="S", help="Stop after this many seconds, with the best design so far.")
-]
-TimeLimitEach = Annotated[float | None, typer.Option(metavar="S", help="Stop each solve after this many seconds.")]
-Jobs = Annotated[int | None, typer.Option(metavar="N", help="How many cores to use.  [default: all]")]
-Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster, such as tcp://HOST:8786.")
-]
-SolverOptions = Annotated[
-    list[str] | None,
-    typer.Option("--solver-option", metavar="NAME=VALUE", help="A HiGHS option, such as solver=ipm. Repeatable."),
-]
 
 
-def open_case(path: Path, variants: list[str] | None, assignments: list[str] | None) -> "Case":
-    from hyopt_cli.case.edits import parse_assignments
-    from hyopt_cli.inputs.loading import load_case
+@dataclass(frozen=True)
+class Source:
+    case_path: Annotated[Path, typer.Argument(metavar="CASE", help="The case file.", readable=False)]
+    variants: Variants = None
+    assignments: Assignments = None
 
-    case = load_case(path, variants=variants or (), overrides=parse_assignments(assignments or ()))
-    _warn(case.warnings)
-    return case
+    def open(self) -> "Case":
+        from hyopt_cli.case.edits import parse_assignments
+        from hyopt_cli.inputs.loading import load_case
+
+        overrides = parse_assignments(self.assignments or ())
+        case = load_case(self.case_path, variants=self.variants or (), overrides=overrides)
+        _warn(case.warnings)
+        return case
+
+    def default_output(self, suffix: str = ".nc") -> Path:
+        """In the current folder, named after the case and its variants."""
+        name = "-".join([self.case_path.stem, *(self.variants or ())])
+        return Path("".join(c if c.isalnum() or c in "+-_." else "_" for c in name)[:120] + suffix)
+
+
+@dataclass(frozen=True)
+class Solving:
+    gap: Annotated[
+        float | None,
+        typer.Option(metavar="G", help="Stop at this proven relative gap.  [default: 1e-4; with integers 1e-2]"),
+    ] = None
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="S", help="Stop a solve after this many seconds, with its best so far.")
+    ] = None
+    jobs: Annotated[int | None, typer.Option(metavar="N", help="How many cores to use.  [default: all]")] = None
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster, such as tcp://HOST:8786.")
+    ] = None
+    solver_options: Annotated[
+        list[str] | None,
+        typer.Option("--solver-option", metavar="NAME=VALUE", help="A HiGHS option, such as solver=ipm. Repeatable."),
+    ] = None
+
+    def settings(self, method: str = "auto") -> "Settings":
+        from hyopt_cli.solver.settings import Settings
+
+        options = {}
+        for text in self.solver_options or ():
+            name, equals, value = (part.strip() for part in text.partition("="))
+            if not equals:
+                raise InputError(Problem(f"'{text}' is not NAME=VALUE, such as solver=ipm.", "--solver-option"))
+            options[name] = value
+        settings = Settings(cast(Any, method), self.gap, self.time_limit, self.jobs, options, self.scheduler)
+        if self.scheduler is not None:
+            import logging
+
+            from hyopt_cli.workers.cluster import Cluster
+
+            logging.disable(logging.ERROR)  # Dask logs a traceback for each broken connection; hyopt has messages
+            Cluster(self.scheduler).close()  # a wrong address shows now, and not after the model is built
+        return settings
+
+
+@dataclass(frozen=True)
+class Showing:
+    as_json: AsJson = False
+    quiet: Quiet = False
+
+    def progress(self, time_limit: float | None = None) -> "AbstractContextManager[Control]":
+        from hyopt_cli.terminal.progress import showing_progress
+
+        return showing_progress(time_limit, quiet=self.quiet)
+
+    def tell(self, summary: dict[str, Any], show: Callable[[], None]) -> None:
+        if self.as_json:
+            print(json.dumps(summary, allow_nan=False))
+        elif not self.quiet:
+            show()
 
 
 def open_design(path: Path, case: "Case") -> "Design":
@@ -101,30 +156,3 @@ def duration(flag: str, text: str, *, may_be_zero: bool = False) -> int:
     if not (seconds or may_be_zero):
         raise InputError(Problem("Must be longer than 0.", flag))
     return seconds
-
-
-def settings_from(
-    method: str,
-    gap: float | None,
-    time_limit: float | None,
-    jobs: int | None,
-    scheduler: str | None,
-    texts: list[str] | None,
-) -> "Settings":
-    from hyopt_cli.solver.settings import Settings
-
-    options = {}
-    for text in texts or ():
-        name, equals, value = (part.strip() for part in text.partition("="))
-        if not equals:
-            raise InputError(Problem(f"'{text}' is not NAME=VALUE, such as solver=ipm.", "--solver-option"))
-        options[name] = value
-    settings = Settings(cast(Any, method), gap, time_limit, jobs, options, scheduler)
-    if scheduler is not None:
-        import logging
-
-        from hyopt_cli.workers.cluster import Cluster
-
-        logging.disable(logging.ERROR)  # Dask logs a traceback for each broken connection; hyopt has messages for those
-        Cluster(scheduler).close()  # a wrong address shows now, and not after the model is built
-    return settings

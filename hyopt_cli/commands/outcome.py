@@ -1,8 +1,6 @@
 """How a command that has a result ends."""
 
-import json
 import sys
-from typing import Any
 
 import typer
 
@@ -12,10 +10,6 @@ from hyopt_cli.errors import HyoptError, InfeasibleError, InputError, LimitError
 _FAILURES = {"failed": InfeasibleError.exit_status} | {
     error.status: error.exit_status for error in (HyoptError, InputError, InfeasibleError, UnboundedError, LimitError)
 }
-
-
-def print_json(data: dict[str, Any]) -> None:
-    print(json.dumps(data, allow_nan=False))
 
 
 def exit_for(status: str) -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer.core
 
-from hyopt_cli.commands.outcome import print_json
+from hyopt_cli.commands.options import Showing
 from hyopt_cli.errors import InputError, Problem
 from hyopt_cli.files import check_writable
 
@@ -24,12 +24,6 @@ class WithOptionalPage(typer.core.TyperCommand):
             if word == "--report" and not following.lower().endswith(_PAGE_SUFFIXES):
                 args[position] = "--report="
         return super().parse_args(ctx, args)
-
-
-def default_output(case: Path, variants: list[str] | None, suffix: str = ".nc") -> Path:
-    """In the current folder, named after the case and its variants."""
-    name = "-".join([case.stem, *(variants or ())])
-    return Path("".join(c if c.isalnum() or c in "+-_." else "_" for c in name)[:120] + suffix)
 
 
 def checked_page(path: Path, inputs: Sequence[Path]) -> Path:
@@ -64,12 +58,12 @@ class Outputs:
 
             write_report([(self._name, result)], self._page)
 
-    def tell(
-        self, summary: dict[str, Any], show: Callable[[], None], *, as_json: bool, quiet: bool, key: str = "output"
-    ) -> None:
-        if as_json:
-            print_json(summary | {key: self._result and str(self._result), "report": self._page and str(self._page)})
-        elif not quiet:
+    def tell(self, showing: Showing, summary: dict[str, Any], show: Callable[[], None], key: str = "output") -> None:
+        def show_all() -> None:
             show()
             if self:
                 print(f"Wrote {' and '.join(str(path) for path in (self._result, self._page) if path)}")
+
+        showing.tell(
+            summary | {key: self._result and str(self._result), "report": self._page and str(self._page)}, show_all
+        )

@@ -6,17 +6,16 @@ from typing import Annotated
 import typer
 
 from hyopt_cli.commands import options as o
-from hyopt_cli.commands.outcome import print_json
 from hyopt_cli.commands.outputs import checked_page
 
 
 def report(
+    *,
     results: Annotated[
         list[Path], typer.Argument(metavar="RESULT.nc...", help="Result files, or folders of them.", readable=False)
     ],
     output: Annotated[Path | None, o.output("PAGE.html", "The page", "beside a single result, or report.html")] = None,
-    as_json: o.AsJson = False,
-    quiet: o.Quiet = False,
+    showing: o.Showing,
 ) -> None:
     """Show results as one web page that opens offline.
 
@@ -27,13 +26,11 @@ def report(
     from hyopt_cli.report.page import write_report
     from hyopt_cli.report.sources import result_files
     from hyopt_cli.results.netcdf import read_result
-    from hyopt_cli.terminal.progress import showing_progress
 
     files = result_files(results)
     page = checked_page(output or (files[0].with_suffix(".html") if len(files) == 1 else Path("report.html")), files)
-    with showing_progress(None, quiet=quiet) as control:
+    with showing.progress() as control:
         write_report(((file, read_result(file)) for file in control.counting(files, "results")), page)
-    if as_json:
-        print_json({"status": "done", "results": list(map(str, files)), "output": str(page)})
-    elif not quiet:
-        print(f"Wrote {page}")
+    showing.tell(
+        {"status": "done", "results": list(map(str, files)), "output": str(page)}, lambda: print(f"Wrote {page}")
+    )

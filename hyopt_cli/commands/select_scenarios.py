@@ -11,7 +11,8 @@ from hyopt_cli.commands.outcome import exit_for
 
 
 def select_scenarios(
-    case_path: o.CasePath,
+    *,
+    source: o.Source,
     method: Annotated[
         str,
         typer.Option(
@@ -22,26 +23,13 @@ def select_scenarios(
     count: Annotated[
         int | None, typer.Option(metavar="K", help="Scenarios in each node.  [default: 8; stress: 4]")
     ] = None,
-    period: s.Period = "7d",
-    grouped: s.Grouped = True,
-    seasons: s.Seasons = None,
-    series: s.Series = None,
-    extremes: s.Extremes = None,
-    samples: s.Samples = None,
-    correlation: s.Correlation = None,
+    selecting: s.Selecting,
     form: Annotated[str, o.choice("sorted|chronological", "For time-slices.")] = "sorted",
-    seed: o.Seed = 0,
     result: s.Result = None,
     report: o.Report = None,
-    variants: o.Variants = None,
-    assignments: o.Assignments = None,
-    gap: o.Gap = None,
-    jobs: o.Jobs = None,
-    scheduler: o.Scheduler = None,
-    solver_options: o.SolverOptions = None,
+    solving: o.Solving,
     force: o.Force = False,
-    as_json: o.AsJson = False,
-    quiet: o.Quiet = False,
+    showing: o.Showing,
 ) -> None:
     """Write a case with scenarios chosen from its data.
 
@@ -50,16 +38,14 @@ def select_scenarios(
     Example: hyopt select-scenarios offshore.yaml --method stress -o stressed.yaml
     """
     from hyopt_cli.studies.choosing import STRESS, select_for
-    from hyopt_cli.terminal.progress import showing_progress
     from hyopt_cli.terminal.scenarios import print_selection
 
-    settings = o.settings_from("auto", gap, None, jobs, scheduler, solver_options)
-    case = o.open_case(case_path, variants, assignments)
-    keys = {"count": count, "period": period, "grouped": grouped, "samples": samples, "correlation": correlation}
+    settings = solving.settings()
+    case = source.open()
     named = "k-medoids" if method == STRESS else method
-    selection = s.selection_from(case, series, extremes, seasons, method=named, form=form, seed=seed, **keys)
+    selection = selecting.selection(case, method=named, form=form, count=count)
     outputs = s.checked_outputs(output, result, report, case, force=force)
-    with showing_progress(None, quiet=quiet) as control:
+    with showing.progress(solving.time_limit) as control:
         choice = select_for(case, method, selection, settings, control)
-    s.finish(choice, case, output, outputs, print_selection, as_json=as_json, quiet=quiet)
+    s.finish(choice, case, output, outputs, print_selection, showing)
     exit_for("optimal" if choice.summary.get("on_history", {}).get("feasible", True) else "failed")

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 import typer
 
 from hyopt_cli.commands import options as o
-from hyopt_cli.commands.outcome import exit_for, print_json
-from hyopt_cli.commands.outputs import Outputs, default_output
+from hyopt_cli.commands.outcome import exit_for
+from hyopt_cli.commands.outputs import Outputs
 from hyopt_cli.errors import InputError
 
 if TYPE_CHECKING:
@@ -15,9 +15,8 @@ if TYPE_CHECKING:
 
 
 def validate(
-    case_path: o.CasePath,
-    variants: o.Variants = None,
-    assignments: o.Assignments = None,
+    *,
+    source: o.Source,
     rolling_horizon: Annotated[
         bool, typer.Option("--rolling-horizon", help="Operate a design window by window. The options below go with it.")
     ] = False,
@@ -35,13 +34,8 @@ def validate(
     output: Annotated[Path | None, o.output("FILE.nc", "The dispatch", "CASE-VARIANTS-rolling.nc, here")] = None,
     report: o.Report = None,
     method: o.MethodName = "auto",
-    gap: o.Gap = None,
-    time_limit: o.TimeLimitEach = None,
-    jobs: o.Jobs = None,
-    scheduler: o.Scheduler = None,
-    solver_options: o.SolverOptions = None,
-    as_json: o.AsJson = False,
-    quiet: o.Quiet = False,
+    solving: o.Solving,
+    showing: o.Showing,
 ) -> None:
     """Check a case, or a design with limited foresight.
 
@@ -56,34 +50,30 @@ def validate(
         raise InputError(
             "--design, --window, --lookahead, --policy, --report and -o belong to --rolling-horizon. Add it."
         )
-    case = o.open_case(case_path, variants, assignments)
+    case = source.open()
     if not rolling_horizon:
-        _show_outline(case, as_json=as_json, quiet=quiet)
+        _show_outline(case, showing)
         return
 
     from hyopt_cli.studies.rolling.check import check_rolling
     from hyopt_cli.studies.rolling.windows import Foresight
     from hyopt_cli.terminal.checks import print_rolling
-    from hyopt_cli.terminal.progress import showing_progress
 
-    settings = o.settings_from(method, gap, time_limit, jobs, scheduler, solver_options)
+    settings = solving.settings(method)
     spans = o.duration("--window", window or "1d"), o.duration("--lookahead", lookahead or "0h", may_be_zero=True)
     design = o.open_design(design_path, case) if design_path else None
-    named = default_output(case_path, variants, "-rolling.nc")
+    named = source.default_output("-rolling.nc")
     outputs = Outputs(output or named, report, named, [*case.files, *filter(None, [design_path])])
-    with showing_progress(time_limit, quiet=quiet) as control:
+    with showing.progress(solving.time_limit) as control:
         check = check_rolling(case, design, Foresight(*spans, cast(Any, policy or "trajectory")), settings, control)
         outputs.write(check.result)
-    outputs.tell(check.summary, lambda: print_rolling(check.summary), as_json=as_json, quiet=quiet)
+    outputs.tell(showing, check.summary, lambda: print_rolling(check.summary))
     exit_for(check.summary["status"])
 
 
-def _show_outline(case: "Case", *, as_json: bool, quiet: bool) -> None:
+def _show_outline(case: "Case", showing: o.Showing) -> None:
     from hyopt_cli.model.outline import outline_of
     from hyopt_cli.terminal.outline import print_outline
 
     outline = outline_of(case)
-    if as_json:
-        print_json(outline)
-    elif not quiet:
-        print_outline(outline)
+    showing.tell(outline, lambda: print_outline(outline))

@@ -11,7 +11,7 @@ Figure = dict[str, Any]
 Trace = dict[str, Any]
 
 ALARM, INK, MUTED = "#d1242f", "#1f2933", "#8895a2"
-_PALETTE = (
+PALETTE = (
     "#2a7ab9",
     "#ef9b20",
     "#2f9e72",
@@ -30,7 +30,7 @@ class Template(str):
 
 
 def colour(position: int) -> str:
-    return _PALETTE[position % len(_PALETTE)]
+    return PALETTE[position % len(PALETTE)]
 
 
 def lines(*texts: str) -> Template:

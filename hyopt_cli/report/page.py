@@ -35,7 +35,9 @@ def write_report(results: Iterable[tuple[Path, xr.Dataset]], path: Path, most_by
 def _page(outline: Outline, most_bytes: int) -> bytes:
     """Fewer results are shown in full if that leaves no room for their timelines."""
     timelines = [b for c in outline.chapters for s in c.sections for b in s.blocks if isinstance(b, Timeline)]
-    room = most_bytes - len(_rendered(outline, {timeline: (timeline, "") for timeline in timelines}))
+    room = most_bytes - len(
+        _rendered(outline, {timeline: (replace(timeline, merged=10**6), "") for timeline in timelines})
+    )
     if room < _LEAST_FOR_TIMELINES and len(outline.chapters) > 1:
         return _page(replace(outline, chapters=outline.chapters[: len(outline.chapters) // 2]), most_bytes)
     fitted = {}

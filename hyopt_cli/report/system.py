@@ -15,7 +15,7 @@ from hyopt_cli.case.spec import COMPONENT_KINDS
 from hyopt_cli.case.validation import validate_document
 from hyopt_cli.clock import HOUR
 from hyopt_cli.report.content import MOST_VIEWS
-from hyopt_cli.report.figure import ALARM, MUTED, colour
+from hyopt_cli.report.figure import ALARM, MUTED, PALETTE, colour
 
 NOT_SERVED, SPILL = "not served", "spilt"
 _ROUNDING = 1e-7  # of the largest flow at the bus
@@ -25,8 +25,6 @@ class System:
     def __init__(self, result: xr.Dataset, source: str) -> None:
         self.result, self.currency = result, str(result.attrs["currency"])
         self.spec = validate_document(Document(Path(source), parse_yaml(result.attrs["case"], source)[0]))
-        names = (name for kind in COMPONENT_KINDS if kind != "loads" for name in getattr(self.spec, kind))
-        self.colours = {NOT_SERVED: ALARM, SPILL: MUTED} | {name: colour(at) for at, name in enumerate(names)}
 
     def __getitem__(self, name: str) -> Any:
         """A variable or coordinate as an array."""
@@ -60,6 +58,13 @@ class System:
             return self.of("unserved", bus)
         shortage = self["shortage"][self["load_bus"] == bus].sum(axis=0)
         return np.where(shortage > _ROUNDING * np.abs(self.demand(bus)).max(), shortage, 0)
+
+    def colours(self, bus: str) -> dict[str, str]:
+        """A component keeps its colour from bus to bus, as long as there are enough to go round."""
+        names = [name for kind in COMPONENT_KINDS if kind != "loads" for name in getattr(self.spec, kind)]
+        if len(names) > len(PALETTE):
+            names = list(dict.fromkeys([*dict(self.shown_flows.get(bus, ())), *self.spec.storages]))
+        return {name: colour(position) for position, name in enumerate(names)} | {NOT_SERVED: ALARM, SPILL: MUTED}
 
     def price_unit(self, bus: str) -> str:
         return f"{self.currency or 'price'}/{self.spec.buses[bus].unit}"

@@ -64,7 +64,10 @@ def unroll(system: System, node: int) -> Unrolled:
             (system["scenario_node"] == name) & (system["scenario_group"] == system["group_name"][group])
         )
         seconds = system["scenario_weight"][own].sum() * length / cycles
-        shares, levels = _through_group([_scenario(system, index, own) for index in own.tolist()], most)
+        scenarios = [_scenario(system, index, own) for index in own.tolist()]
+        is_fan = system["scenario"][own[0]].count(".") == 1
+        at_random = is_fan and len(scenarios) > 1 and max(each.passes for each in scenarios) > 1
+        shares, levels = _through_fan(scenarios) if at_random else _through_group(scenarios, most)
         times.append(clock + shares * seconds)
         curves.append(levels + system["scenario_start_level"][:, own[:1]])
         marks.append((clock, clock + seconds, str(system["group_name"][group])))
@@ -87,6 +90,14 @@ def _scenario(system: System, index: int, group: np.ndarray) -> _Scenario:
         multiplier=system["scenario_multiplier"][index],
         repeats=int(system["scenario_repeats"][index]),
     )
+
+
+def _through_fan(scenarios: list[_Scenario]) -> tuple[Floats, Floats]:
+    """Short scenarios at random have no order to show: the line is straight, and the band is what any one reaches."""
+    rises = np.hstack([each.rise for each in scenarios])
+    expected = np.outer(sum(each.multiplier * each.rise[:, -1] for each in scenarios), [0, 1])
+    low, high = rises.min(axis=1, keepdims=True), rises.max(axis=1, keepdims=True)
+    return np.array([0.0, 1.0]), np.array([expected, np.minimum(low, expected), np.maximum(high, expected)])
 
 
 def _through_group(scenarios: list[_Scenario], most: int) -> tuple[Floats, Floats]:

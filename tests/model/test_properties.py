@@ -8,6 +8,8 @@ from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 from hyopt_cli import InfeasibleError, solve
+from hyopt_cli.report import unrolling
+from hyopt_cli.report.system import System
 from tests.support.cases import capacity, load_dict
 from tests.support.random_cases import operations, systems, values
 from tests.support.replay import Replay
@@ -44,7 +46,12 @@ def test_a_forced_storage_is_exactly_as_large_as_its_unrolled_levels_need(operat
         return list(accumulate(changes, initial=start))[1:]
 
     levels, _, _ = unroll(read_nodes({"main": operation})[0], 0, levels_from)
-    assert capacity(solve(load_dict(case)), "tank") == pytest.approx(max(levels) - min(levels), abs=1e-5)
+    result = solve(load_dict(case))
+    assert capacity(result, "tank") == pytest.approx(max(levels) - min(levels), abs=1e-5)
+    if result["node_cycles"] % 1 == 0:  # a report's line ends where the model's node does
+        assert unrolling.unroll(System(result, ""), 0).expected[0, -1] == pytest.approx(
+            result["node_end_level"].item(), abs=1e-5
+        )
 
 
 @settings(max_examples=3)

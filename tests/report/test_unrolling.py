@@ -43,7 +43,7 @@ def test_a_second_year_starts_5_lower():
     assert len(course.groups) == 8
 
 
-def test_a_fan_ends_where_its_node_does():
-    result, course = unrolled()
+def test_a_fan_ends_where_its_node_does_and_its_band_fills_the_tank():
+    _, course = unrolled()
     assert course.expected[0, -1] - course.expected[0, 0] == pytest.approx(26 * 10 - 26 * 9 - 25)  # table 1
-    assert (course.low.min(), course.high.max()) == pytest.approx((0, result["capacity"].item()), abs=1.5)
+    assert [*course.low[0], *course.high[0]] == pytest.approx([0, 0, 35, 35], abs=1e-6)

@@ -40,10 +40,10 @@ def spans_of(system: System) -> list[Span]:
 
 
 def _curves(system: System, bus: str, flows: list[tuple[str, Floats]]) -> Iterator[Curve]:
-    unit = system.spec.buses[bus].unit
+    unit, colours = system.spec.buses[bus].unit, system.colours(bus)
     row = f"flow, {rate_unit(unit)}"
     for name, rates in flows:
-        yield Curve(name, "supply" if rates.max() > 0 else "use", np.abs(rates), system.colours[name], row)
+        yield Curve(name, "supply" if rates.max() > 0 else "use", np.abs(rates), colours[name], row)
     if (demand := system.demand(bus)).any():
         yield Curve("demand", "mean", demand, INK, row)
     if (unserved := system.unserved(bus)).any():
@@ -51,7 +51,7 @@ def _curves(system: System, bus: str, flows: list[tuple[str, Floats]]) -> Iterat
     for name, storage in system.spec.storages.items():
         if storage.bus == bus or len(system.spec.storages) <= _FEW_STORAGES:
             row = f"level, {system.spec.buses[storage.bus].unit}"
-            yield Curve(f"{name} level", "level", system.of("level", name), system.colours[name], row)
+            yield Curve(f"{name} level", "level", system.of("level", name), colours[name], row)
             if "target_level" in system.result:
                 yield Curve(f"{name} target", "guide", system.of("target_level", name), MUTED, row)
     if np.isfinite(price := system.of("price", bus)).any():

@@ -24,7 +24,8 @@ def _flow_durations(system: System, bus: str, flows: list[tuple[str, Floats]]) -
     net: dict[str, Floats] = {}
     for name, rates in flows:
         net[name] = net.get(name, 0) + rates
-    traces = [line(_EXCEEDED, _sorted(system, rates), name, system.colours[name]) for name, rates in net.items()]
+    colours = system.colours(bus)
+    traces = [line(_EXCEEDED, _sorted(system, rates), name, colours[name]) for name, rates in net.items()]
     if (demand := system.demand(bus)).any():
         traces.append(line(_EXCEEDED, _sorted(system, demand), "demand", INK, dash="dot"))
     title = f"into the bus, {rate_unit(system.spec.buses[bus].unit)}"

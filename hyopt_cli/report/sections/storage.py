@@ -15,7 +15,7 @@ from hyopt_cli.report.unrolling import unroll
 
 _MOST_PATHS, _MOST_MARKS = 8, 2000
 _UNROLLED = (
-    "Each group's scenarios are repeated for as long as the group lasts. The line is the expected level. The band "
+    "The line is the expected level, with each group's scenarios repeated for as long as it lasts. The band "
     "is where runs of one scenario lead from the group's start, as far as the model keeps them in bounds. Past "
     "the band the model bounds only each group's end, so the line can stray a little outside."
 )
@@ -47,7 +47,8 @@ def storage(system: System) -> list[Section]:
     levels, views = np.concatenate(pieces, axis=-1), {}
     for position in chained:
         name, (expected, low, high, size) = str(system["storage"][position]), levels[:, position]
-        ink, row = system.colours[name], f"level, {system.spec.buses[system.spec.storages[name].bus].unit}"
+        bus = system.spec.storages[name].bus
+        ink, row = system.colours(bus)[name], f"level, {system.spec.buses[bus].unit}"
         band = [Curve("runs", "low", low, ink, row), Curve("runs", "high", high, ink, row)] * (not is_history)
         level = Curve("level" if is_history else "expected level", "level", expected, ink, row)
         views[name] = [*band, level, Curve("capacity", "guide", size, INK, row)]
