@@ -18,6 +18,7 @@ MAX_BYTES = 10_000_000
 MAX_VALUES = 1_000_000
 MAX_DEPTH = 40
 
+_A_CASE = "keys such as 'format: 1' and 'buses:'. Run 'hyopt init DIR' for an example"
 _PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = {"", "~", "null", "Null", "NULL"}
 _MARKED_ENCODINGS = {
@@ -28,12 +29,11 @@ _MARKED_ENCODINGS = {
 }
 
 
-def read_document(path: Path) -> tuple[Document, list[Problem]]:
+def read_document(path: Path, expected: str = _A_CASE) -> tuple[Document, list[Problem]]:
     """The document, and the duplicate keys in it. Anything that stops the reading is raised."""
     tree, problems = parse_yaml(_read_text(path), str(path))
     if not isinstance(tree, Entries):
-        message = "Expected keys such as 'format: 1' and 'buses:'. Run 'hyopt init DIR' for an example."
-        raise InputError(Problem(message, str(path), 1))
+        raise InputError(Problem(f"Expected {expected}.", str(path), 1))
     return Document(path, tree), problems
 
 

@@ -44,10 +44,13 @@ class System:
         return np.append(0, np.searchsorted(np.cumsum(self.seconds), ends - 0.5) + 1)
 
     @cached_property
+    def step_node(self) -> Ints:
+        return self.result.get_index("node").get_indexer(self["step_node"])
+
+    @cached_property
     def share_of_time(self) -> Floats:
         """By step, expected over the whole horizon."""
-        nodes = self.result.get_index("node").get_indexer(self["step_node"])
-        hours = self["hours_per_year"] * (self["node_probability"] * self["node_duration"])[nodes]
+        hours = self["hours_per_year"] * (self["node_probability"] * self["node_duration"])[self.step_node]
         return np.asarray(hours / hours.sum())
 
     def demand(self, bus: str) -> Floats:

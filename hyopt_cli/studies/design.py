@@ -48,7 +48,7 @@ def read_design(path: Path, case: Case) -> Design:
         if result["capacity"].ndim != 2:
             raise InputError(Problem("This holds several designs. Write one's capacities in a YAML file.", str(path)))
         return design_of(result, case, str(path))
-    document, problems = read_document(path)
+    document, problems = read_document(path, "capacities, such as 'wind-park: 140'")
     if problems:
         raise InputError(*problems)
     return _fitted(_written_capacities(document, case), case, str(path), None)

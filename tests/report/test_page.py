@@ -86,6 +86,14 @@ def test_duration_curves_weigh_scenarios(solved):
     assert np.interp([0, 0.08, 0.12, 1], curve.x, curve.y).tolist() == [9, 9, 1, 1]
 
 
+def test_a_storage_that_starts_each_scenario_afresh_is_shown_by_scenario(solved):
+    tank = {"bus": "el", "capacity": {"fixed_cost": 1}, "scope": "oper-scenario", "initial_fill": 0}
+    report(solved(site([-2, 2, -3, 3], storages={"tank": tank}, time={"scenarios": hours_as_scenarios(2, length=2)})))
+    (timeline,) = data_in(PAGE, "Storage")
+    assert [span["steps"] for span in timeline["spans"]] == [2, 2]
+    assert [unpacked(array).tolist() for array in timeline["arrays"]] == [[2, 0, 3, 0], [3, 3, 3, 3]]
+
+
 def test_convergence_closes_in_on_the_result():
     case = load_case(CASES / "offshore.yaml", overrides={"time.data": {"start": "2018-01-01", "end": "2018-02-01"}})
     result, optimum = solve(case, method="decompose"), solve(case, method="direct").attrs["objective"]

@@ -4,8 +4,9 @@ from functools import cache, partial
 
 import numpy as np
 
+from hyopt_cli.arrays import Floats
 from hyopt_cli.clock import YEAR
-from hyopt_cli.report.content import MOST_VIEWS, Caption, Section, left_out
+from hyopt_cli.report.content import MOST_VIEWS, Block, Caption, Section, left_out
 from hyopt_cli.report.figure import INK
 from hyopt_cli.report.sections.dispatch import spans_of
 from hyopt_cli.report.sections.tree import leaf_paths
@@ -22,10 +23,22 @@ _UNROLLED = (
 
 
 def storage(system: System) -> list[Section]:
-    """A storage that starts each scenario afresh has no course between them, and shows under the dispatch."""
-    chained = np.flatnonzero(np.isfinite(system["group_start_level"]).all(axis=1))[:MOST_VIEWS]
-    if not len(chained):
-        return []
+    is_chained = np.isfinite(system["group_start_level"]).all(axis=1)
+    chained, apart = (np.flatnonzero(own)[:MOST_VIEWS] for own in (is_chained, ~is_chained))
+    blocks = (_through_horizon(system, chained) if len(chained) else []) + (
+        _by_scenario(system, apart) if len(apart) else []
+    )
+    return [Section("Storage", blocks)] if blocks else []
+
+
+def _by_scenario(system: System, storages: np.ndarray) -> list[Block]:
+    """For those that start each scenario afresh, and so have no course between them."""
+    sizes = system["capacity"][_components(system)][:, system.step_node]
+    views = {str(system["storage"][s]): _curves(system, s, system["level"][s], sizes[s]) for s in storages}
+    return [Timeline(system.seconds, spans_of(system), views, "Scenario", "Storage")]
+
+
+def _through_horizon(system: System, storages: np.ndarray) -> list[Block]:
     paths = leaf_paths(system.result.get_index("node").get_indexer(system["node_parent"]))
     is_history = np.allclose(system["scenario_multiplier"], 1, atol=0.01) and len(history := spans_of(system)) == 1
     origin, unrolled = history[0].start if is_history else 0.0, cache(partial(unroll, system))
@@ -45,16 +58,23 @@ def storage(system: System) -> list[Section]:
         label = " → ".join(system["node"][path[-3:]])
         spans.append(Span(label, origin, len(steps), is_history, marks if 1 < len(marks) <= _MOST_MARKS else ()))
     levels, views = np.concatenate(pieces, axis=-1), {}
-    for position in chained:
-        name, (expected, low, high, size) = str(system["storage"][position]), levels[:, position]
-        bus = system.spec.storages[name].bus
-        ink, row = system.colours(bus)[name], f"level, {system.spec.buses[bus].unit}"
-        band = [Curve("runs", "low", low, ink, row), Curve("runs", "high", high, ink, row)] * (not is_history)
-        level = Curve("level" if is_history else "expected level", "level", expected, ink, row)
-        views[name] = [*band, level, Curve("capacity", "guide", size, INK, row)]
+    for position in storages:
+        expected, low, high, size = levels[:, position]
+        views[str(system["storage"][position])] = _curves(
+            system, position, expected, size, None if is_history else (low, high)
+        )
     timeline = Timeline(np.concatenate(seconds), spans, views, "Path", "Storage")
-    remarks = [*[Caption(_UNROLLED)] * (not is_history), *left_out(len(paths), "paths", _MOST_PATHS)]
-    return [Section("Storage", [timeline, *remarks])]
+    return [timeline, *[Caption(_UNROLLED)] * (not is_history), *left_out(len(paths), "paths", _MOST_PATHS)]
+
+
+def _curves(
+    system: System, position: int, level: Floats, size: Floats, band: tuple[Floats, Floats] | None = None
+) -> list[Curve]:
+    name, bus = str(system["storage"][position]), str(system["storage_bus"][position])
+    ink, row = system.colours(bus)[name], f"level, {system.spec.buses[bus].unit}"
+    edges = [Curve("runs", "low", band[0], ink, row), Curve("runs", "high", band[1], ink, row)] if band else []
+    line = Curve(f"{name}, expected" if band else name, "level", level, ink, row)
+    return [*edges, line, Curve("capacity", "guide", size, INK, row)]
 
 
 def _components(system: System) -> np.ndarray:
