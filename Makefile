@@ -2,6 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
+# The tests start many processes. Modules are compiled on first use, and that must be kept.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test bench schema
 
 demo: $(VENV)/installed

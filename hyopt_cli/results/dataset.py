@@ -8,14 +8,13 @@ from hyopt_cli.results.attributes import attributes_of
 from hyopt_cli.results.money import add_costs, add_prices
 from hyopt_cli.results.quantities import add_design, add_flows, add_storage, add_units
 from hyopt_cli.results.readout import Readout
-from hyopt_cli.solver.solution import Milestone, Solution
+from hyopt_cli.solver.solution import Solution
 
 
 def build_dataset(model: Model, solution: Solution, seconds: float) -> xr.Dataset:
     case, readout = model.case, Readout(model, solution)
-    for add_variables in (add_design, add_flows, add_storage, add_units, add_costs, add_prices):
+    for add_variables in (add_design, add_flows, add_storage, add_units, add_costs, add_prices, _add_convergence):
         add_variables(readout)
-    _add_convergence(readout, seconds)
     attributes = {
         "status": solution.status,
         "method": solution.method,
@@ -29,14 +28,12 @@ def build_dataset(model: Model, solution: Solution, seconds: float) -> xr.Datase
     return xr.Dataset(readout.variables, readout.coordinates, attributes_of(case, "solution") | attributes)
 
 
-def _add_convergence(r: Readout, total_seconds: float) -> None:
+def _add_convergence(r: Readout) -> None:
     """Only methods that work in rounds have any. The last entry is the result itself."""
-    if not (history := r.solution.history):
+    if not (solution := r.solution).history:
         return
-    ending = Milestone(max(total_seconds, history[-1].seconds), r.solution.lower_bound, r.solution.objective)
-    seconds, *bounds = np.array([*history, ending]).T
+    bounds = np.array([*solution.history, (solution.lower_bound, solution.objective)]).T
     lower, upper = np.where(np.isfinite(bounds), bounds, np.nan)
-    r.coordinates["round"] = ("round", np.arange(1, len(seconds) + 1))
-    r.put("round_seconds", ("round",), seconds, "s", "since the start")
-    r.put("round_lower_bound", ("round",), np.minimum(lower, ending.lower_bound), r.money, "proven so far")
+    r.coordinates["round"] = ("round", np.arange(1, len(lower) + 1))
+    r.put("round_lower_bound", ("round",), np.minimum(lower, lower[-1]), r.money, "proven so far")
     r.put("round_upper_bound", ("round",), upper, r.money, "cost of the best feasible design so far")

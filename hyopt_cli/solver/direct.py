@@ -14,7 +14,7 @@ from hyopt_cli.solver import highs as adapter
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.highs import NO_OPTIMUM, ModelStatus
 from hyopt_cli.solver.settings import Settings
-from hyopt_cli.solver.solution import Milestone, NoOptimumError, Solution, Status, StoppedError
+from hyopt_cli.solver.solution import Bracket, NoOptimumError, Solution, Status, StoppedError
 
 _STOPS: dict[highspy.HighsModelStatus, Status] = {
     ModelStatus.kOptimal: "optimal",
@@ -87,9 +87,9 @@ def with_integers_fixed(
     return np.where(program.integer, whole, values), np.full(len(program.row_lower), math.nan)
 
 
-def _watch(highs: highspy.Highs, control: Control) -> list[Milestone]:
+def _watch(highs: highspy.Highs, control: Control) -> list[Bracket]:
     """These callbacks also let Python run its signal handlers while HiGHS has the thread."""
-    history: list[Milestone] = []
+    history: list[Bracket] = []
 
     def on_simplex(event: Any) -> None:
         control.report(f"Simplex iteration {event.data_out.simplex_iteration_count:,}")
@@ -102,8 +102,8 @@ def _watch(highs: highspy.Highs, control: Control) -> list[Milestone]:
     def on_branching(event: Any) -> None:
         state = event.data_out
         bounds = state.mip_dual_bound, state.mip_primal_bound
-        if not history or history[-1][1:] != bounds:
-            history.append(Milestone(control.elapsed, *bounds))
+        if not history or history[-1] != bounds:
+            history.append(bounds)
         control.report(f"Branching, node {state.mip_node_count:,}", *bounds)
         event.interrupt(control.interrupted)
 

@@ -15,7 +15,7 @@ from scipy.sparse.linalg import spsolve
 
 from hyopt_cli.arrays import Floats, Ints
 from hyopt_cli.model.program import NO_STEP, Program
-from hyopt_cli.solver.solution import Milestone, Solution
+from hyopt_cli.solver.solution import Solution
 
 _TYPICAL_AMOUNT = 16.0
 _WIDEST_COST_RANGE = 2.0**36
@@ -48,7 +48,7 @@ class Scaling:
             solution,
             values=solution.values * self.column,
             duals=solution.duals * self.row / self.cost,
-            history=tuple(Milestone(at, lower / self.cost, upper / self.cost) for at, lower, upper in solution.history),
+            history=tuple((lower / self.cost, upper / self.cost) for lower, upper in solution.history),
             objective=solution.objective / self.cost,
             lower_bound=solution.lower_bound / self.cost,
         )

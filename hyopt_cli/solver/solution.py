@@ -2,19 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from hyopt_cli.arrays import Floats
 
 Status = Literal["optimal", "time-limit", "solver-limit", "iteration-limit", "rh-feasible", "interrupted"]
-
-
-class Milestone(NamedTuple):
-    """What was proven, and the cost of the best feasible design, at some point of a solve."""
-
-    seconds: float
-    lower_bound: float
-    upper_bound: float
+Bracket = tuple[float, float]
+"""What is proven, and the cost of the best feasible design."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +22,8 @@ class Solution:
     """Of the rows; NaN if the solve stopped before it had any."""
     objective: float
     lower_bound: float
-    history: tuple[Milestone, ...] = ()
+    history: tuple[Bracket, ...] = ()
+    """Round by round. It holds no times, so that a result repeats exactly."""
 
     @property
     def gap(self) -> float:

@@ -86,7 +86,7 @@ def test_blocks_are_sent_once_to_both_workers_and_give_the_local_answer(cluster,
     result = solve(winter[0], method="decompose", scheduler=cluster.address)
     assert len(set(placed)) == len(placed) == 2
     # The same requests from the same bases: a block that lost its basis would take another path.
-    xr.testing.assert_equal(result.drop_vars("round_seconds"), winter[1].drop_vars("round_seconds"))
+    xr.testing.assert_equal(result, winter[1])
 
 
 def test_a_sweep_needs_none_of_the_clients_files(hyopt, cluster, tmp_path):

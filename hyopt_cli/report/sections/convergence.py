@@ -14,7 +14,7 @@ def convergence(system: System) -> list[Section]:
     if prefix is None:
         return []
     shown = np.unique(np.linspace(0, system.result.sizes[prefix] - 1, _MOST_POINTS).round().astype(int))
-    x, title = ("iteration_intervals", "intervals") if prefix == "iteration" else ("round_seconds", "seconds")
+    x, title = ("iteration_intervals", "intervals") if prefix == "iteration" else ("round", "round")
     traces = [
         line(system[x][shown], system[f"{prefix}_{bound}_bound"][shown], name, colour(position), shape="hv")
         | {"mode": "lines+markers", "marker": {"size": 5}}

@@ -18,7 +18,7 @@ from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.derived import without_integers
 from hyopt_cli.solver.direct import solve_direct, with_integers_fixed
 from hyopt_cli.solver.settings import Settings
-from hyopt_cli.solver.solution import BreakdownError, Milestone, Solution, StoppedError, relative_gap
+from hyopt_cli.solver.solution import Bracket, BreakdownError, Solution, StoppedError, relative_gap
 
 _SCENARIO_SHARE = 0.1  # of the gap, for all scenarios together
 _FIRST_REACH, _SHRINKING = 0.3, 0.7
@@ -56,7 +56,7 @@ class _Search:
                 raise StoppedError(control.stop_reason)
             raise BreakdownError("the design of the relaxed case cannot be operated with whole units")
         self.best = first
-        self.history: list[Milestone] = []
+        self.history: list[Bracket] = []
 
     def is_within(self, gap: float) -> bool:
         return relative_gap(self.bound, self.best.objective) <= max(gap, 1e-9)
@@ -99,7 +99,7 @@ class _Search:
             self.best = min(solution, self.best, key=lambda each: each.objective)
 
     def _report(self, activity: str) -> None:
-        self.history.append(Milestone(self.control.elapsed, self.bound, self.best.objective))
+        self.history.append((self.bound, self.best.objective))
         self.control.report(activity, self.bound, self.best.objective)
 
     def _is_done(self, idle: int) -> bool:

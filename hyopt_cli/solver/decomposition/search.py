@@ -13,7 +13,7 @@ from hyopt_cli.solver.decomposition.penalty import Penalty
 from hyopt_cli.solver.decomposition.pool import Pool
 from hyopt_cli.solver.decomposition.schedule import Schedule
 from hyopt_cli.solver.decomposition.split import Split
-from hyopt_cli.solver.solution import BreakdownError, Milestone
+from hyopt_cli.solver.solution import Bracket, BreakdownError
 
 NEGLIGIBLE = 1e-6
 """A difference in scaled cost that is rounding."""
@@ -59,7 +59,7 @@ class Search:
         self.is_restricted = False
         """Whether the master holds the integers, or more, fixed. Its bound is then none on the whole."""
         self.rounds = 0
-        self.history: list[Milestone] = []
+        self.history: list[Bracket] = []
         self._integer_gap = _INTEGER_TOLERANCE * gap
 
     @property
@@ -192,7 +192,7 @@ class Search:
     def _report(self, interval: Ints | None, remark: str = "") -> None:
         remark += "" if interval is None else f", on {interval[-1] + 1:,} long steps"
         best = self.best.cost if self.best else math.inf
-        self.history.append(Milestone(self.schedule.control.elapsed, self.lower_bound, best))
+        self.history.append((self.lower_bound, best))
         self.schedule.control.report(f"Round {self.rounds}{remark}", self.lower_bound, best)
 
 
