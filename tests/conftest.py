@@ -1,9 +1,16 @@
+import hashlib
+import pickle
+from concurrent.futures import Future
+from dataclasses import fields, replace
+from types import SimpleNamespace
+
 import pytest
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 from hyopt_cli import InputError, load_case, solve
 from hyopt_cli.commands import app
+from hyopt_cli.model.build import build_model
 from tests.support.cases import write_case
 
 settings.register_profile(
@@ -44,3 +51,42 @@ def hyopt(tmp_path, monkeypatch):
     """Runs the command line in an empty folder."""
     monkeypatch.chdir(tmp_path)
     return lambda *arguments: CliRunner().invoke(app, [str(argument) for argument in arguments])
+
+
+@pytest.fixture(scope="session", autouse=True)
+def build_each_model_once():
+    """Building takes most of the suite's time, and many tests solve one case in several ways."""
+    built = {}
+
+    def build(case):
+        tables = (getattr(case.horizon, name) for name in ("nodes", "groups", "scenarios", "steps"))
+        columns = [getattr(table, field.name) for table in tables for field in fields(table)]
+        key = hashlib.sha256(repr(case.spec).encode() + pickle.dumps((columns, case.profiles))).digest()
+        if key not in built:
+            built[key] = pickle.dumps(replace(build_model(case), case=None))
+        return replace(pickle.loads(built[key]), case=case)
+
+    with pytest.MonkeyPatch.context() as patch:
+        for module in (
+            "sizing",
+            "studies.evaluation",
+            "studies.refinement.refine",
+            "studies.rolling.program",
+            "studies.value",
+            "model.outline",
+        ):
+            patch.setattr(f"hyopt_cli.{module}.build_model", build)
+        yield
+
+
+@pytest.fixture
+def in_this_process(monkeypatch):
+    """Runs jobs without worker processes, for tests in which starting them would take most of the time."""
+
+    def submit(function, job):
+        future = Future()
+        future.set_result(function(job))
+        return future
+
+    workers = SimpleNamespace(slots=lambda: 2, submit=submit, result=Future.result, close=lambda: None)
+    monkeypatch.setattr("hyopt_cli.workers.batch.Processes", lambda count: workers)

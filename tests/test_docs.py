@@ -54,7 +54,7 @@ def run_in_a_shell(text):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks_of(page)], ids=lambda path: path.name)
-def test_the_commands_run_as_written(page, hyopt, monkeypatch, tmp_path_factory):
+def test_the_commands_run_as_written(page, hyopt, monkeypatch, tmp_path_factory, in_this_process):
     for example in ("offshore", "platform"):
         assert hyopt("init", ".", "--example", example).exit_code == 0
     with closing(LocalCluster(tmp_path_factory.mktemp("cluster"))) as cluster:

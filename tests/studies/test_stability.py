@@ -11,7 +11,7 @@ from tests.support.pages import data_in
 LEVELS = [1, 2, 4, 8]
 
 
-def test_the_spread_of_draws_and_their_cost_on_the_whole_history(hyopt, tmp_path):
+def test_the_spread_of_draws_and_their_cost_on_the_whole_history(hyopt, tmp_path, request):
     # Capacity must cover the highest day that was drawn, and costs 1.
     generators = {"own": plant({"fixed_cost": 1})}
     case = site(
@@ -36,6 +36,7 @@ def test_the_spread_of_draws_and_their_cost_on_the_whole_history(hyopt, tmp_path
     assert [(box["name"], box["y"]) for box in boxes] == [("data, K = 1", drawn), ("data, K = 4", [8] * 4)]
     assert read_result("study.nc")["capacity"].values.ravel().tolist() == pytest.approx([*drawn, 8, 8, 8, 8])
     assert answer["smallest_count"] == {"data": 4}
+    request.getfixturevalue("in_this_process")
     assert "data: K = 4 is the smallest" in hyopt(*arguments[:-1], "--trees=2", "--tolerance=0").stdout
 
 

@@ -3,7 +3,6 @@ import json
 import os
 import subprocess
 import sys
-from concurrent.futures import Future
 from pathlib import Path
 
 import pytest
@@ -12,7 +11,6 @@ from hypothesis import strategies as st
 
 from hyopt_cli import InputError, read_result
 from hyopt_cli.studies.sweep.grid import Run, grid_of, part_of
-from hyopt_cli.workers import batch
 from tests.support.cases import plant, site, write_case
 
 # The plant must match the demand, so a year costs demand x fixed_cost.
@@ -25,18 +23,6 @@ CASE = site(
 )
 
 
-class InThisProcess:
-    """Starting processes would take most of these tests' time."""
-
-    def __init__(self, count):
-        self.slots, self.result, self.close = lambda: count, Future.result, lambda: None
-
-    def submit(self, function, job):
-        future = Future()
-        future.set_result(function(job))
-        return future
-
-
 def write_load(folder, value):
     (folder / "load.csv").write_text(f"time,load\n2030-01-01 00:00,{value}\n2030-01-01 01:00,{value}\n")
 
@@ -47,9 +33,8 @@ def table(folder="out"):
 
 
 @pytest.fixture
-def sweep(hyopt, tmp_path, monkeypatch):
+def sweep(hyopt, tmp_path, in_this_process):
     """Returns the JSON, with the exit status."""
-    monkeypatch.setattr(batch, "Processes", InThisProcess)
     write_case(tmp_path, CASE)
     write_load(tmp_path, 3)
 

@@ -100,7 +100,7 @@ def test_a_sweep_needs_none_of_the_clients_files(hyopt, cluster, tmp_path):
     assert not list(Path(cluster.folder).rglob("*.nc"))
 
 
-def test_stability_gives_the_local_runs(hyopt, cluster, tmp_path):
+def test_stability_gives_the_local_runs(hyopt, cluster, tmp_path, in_this_process):
     case = in_a_file(tmp_path, generators={"own": plant({"fixed_cost": 1})})
     options = ("--method=data", "--count=2", "--period=1h", "--trees=3", "--jobs=1")
     remote, local = both(hyopt, cluster, "stability", case, *options)
