@@ -26,7 +26,9 @@ class LocalCluster:
 
     def start(self, *arguments):
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        self.processes.append(subprocess.Popen([*DASK, *arguments], cwd=self.folder, start_new_session=True, **quiet))
+        # Dask can wait this long for a worker that was killed with an answer in hand; its default is 30 s.
+        place = {"cwd": self.folder, "env": os.environ | {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "5s"}}
+        self.processes.append(subprocess.Popen([*DASK, *arguments], start_new_session=True, **place, **quiet))
         return self.processes[-1]
 
     def start_scheduler(self):
