@@ -16,6 +16,8 @@ KeyPath = tuple[str | int, ...]
 class Origin:
     source: str
     line: int | None = None
+    doubt: str = ""
+    """Added to any problem that is found here."""
 
 
 class Entries(dict[str, Any]):
@@ -65,7 +67,9 @@ class Document:
             if not (in_entries or (isinstance(branch, Items) and key in range(len(branch)))):
                 break
             origin, branch = branch.origins[key], branch[key]
-        return Problem(message, origin.source, origin.line, ".".join(map(str, keys)) or None)
+        return Problem(
+            f"{message} {origin.doubt}".rstrip(), origin.source, origin.line, ".".join(map(str, keys)) or None
+        )
 
     def as_applied(self) -> str:
         """As YAML, without the variants: those that were asked for are in it already."""

@@ -1,7 +1,8 @@
 """Variants and `--set`: edits by dotted path, applied before validation."""
 
+import difflib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -85,7 +86,9 @@ def _apply(tree: Entries, edit: _Edit) -> bool:
         if tree.get(key) is None:
             if edit.value is None:
                 return False
-            tree.put(key, Entries(), edit.origin)
+            near = difflib.get_close_matches(key, set(tree) - {key}, n=1, cutoff=0.8)
+            doubt = f"The path made a new '{key}'. Did you mean '{near[0]}'?" if near and depth > 1 else ""
+            tree.put(key, Entries(), replace(edit.origin, doubt=doubt))
         if not isinstance(tree[key], Entries):
             parent = ".".join(keys[:depth])
             raise InputError(edit.problem(f"'{parent}' is not a mapping. Replace it as a whole."))

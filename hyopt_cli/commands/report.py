@@ -12,7 +12,7 @@ from hyopt_cli.commands.outputs import checked_page
 def report(
     *,
     results: Annotated[
-        list[Path], typer.Argument(metavar="RESULT.nc...", help="Result files, or folders of them.", readable=False)
+        list[Path], typer.Argument(metavar="RESULT.nc", help="Result files, or folders of them.", readable=False)
     ],
     output: Annotated[Path | None, o.output("PAGE.html", "The page", "beside a single result, or report.html")] = None,
     showing: o.Showing,

@@ -1,5 +1,6 @@
 """`hyopt sweep`"""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -43,4 +44,6 @@ def sweep(
     with showing.progress() as control:
         summary = run.sweep(source.case_path, grid, own, folder, settings, control, force=force)
     showing.tell(summary | {"output": str(folder)}, lambda: print_sweep(summary))
+    if failed := sum(bool(each["error"]) for each in summary["runs"]):
+        print(f"error: {failed} of {len(own)} runs failed. {summary['summary']} says why.", file=sys.stderr)
     exit_for(summary["status"])

@@ -21,9 +21,10 @@ class Cluster:
         self._address, self._note = address, note
         self._checked: set[str] = set()
         try:
-            import distributed
+            import distributed.versions
         except ImportError:
             raise _refusal("This needs Dask. Install hyopt with its extra, as in: pip install '.[dask]'") from None
+        distributed.versions.get_versions()  # it imports libraries, which must not count as time to connect
         self._losses = (distributed.KilledWorker, CancelledError)
         self._client: Any = address and _within(
             CONNECTING_SECONDS, lambda: distributed.Client(address, timeout=CONNECTING_SECONDS, set_as_default=False)

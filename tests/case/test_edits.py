@@ -3,6 +3,7 @@ import pytest
 
 from hyopt_cli import InputError
 from hyopt_cli.case.edits import parse_assignments
+from tests.support.cases import plant, site
 
 CASE = """
 format: 1
@@ -67,3 +68,8 @@ def test_assignments_are_yaml():
 def test_a_malformed_assignment_is_refused(text):
     with pytest.raises(InputError, match="--set"):
         parse_assignments([text])
+
+
+def test_a_misspelt_name_in_a_path_is_pointed_out(problems):
+    found = problems(site(generators={"gas": plant()}), overrides={"generators.gass.capacity": 1})
+    assert any("The path made a new 'gass'. Did you mean 'gas'?" in problem.message for problem in found)

@@ -40,7 +40,7 @@ def sweep(hyopt, tmp_path, in_this_process):
 
     def run(*arguments):
         ran = hyopt("sweep", "case.yaml", "-o", "out", "--json", *arguments)
-        return json.loads(ran.stdout) | {"exit": ran.exit_code}
+        return json.loads(ran.stdout) | {"exit": ran.exit_code, "stderr": ran.stderr}
 
     return run
 
@@ -64,6 +64,7 @@ def test_failed_runs_are_recorded_and_tried_again(sweep):
         answer = sweep("--over=generators.own.capacity.max=-1,2,3")
         assert column(answer, "status") == [row["status"] for row in table()] == ["invalid", "infeasible", "optimal"]
         assert (answer["exit"], column(answer, "skipped")) == (2, skipped)
+    assert "2 of 3 runs failed" in answer["stderr"]
     assert "'max' of 'own'" in table()[1]["error"]
     assert float(table()[0]["generators.own.capacity.max"]) == -1
 

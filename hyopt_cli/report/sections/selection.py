@@ -47,9 +47,7 @@ def _ranks(result: xr.Dataset) -> list[Section]:
     if "rank" not in result:
         return []
     scenarios = result[["scenario_node", "scenario_group"]].sel(scenario=result["sample_scenario"].data)
-    owners = np.char.add(
-        scenarios["scenario_node"].data.astype(str), " " + scenarios["scenario_group"].data.astype(object)
-    )
+    owners = scenarios["scenario_node"].data.astype(object) + " " + scenarios["scenario_group"].data.astype(object)
     figures: dict[str, Figure] = {}
     for owner in dict.fromkeys(owners):
         own = result[["rank"]].isel(sample=owners == owner).dropna("series")

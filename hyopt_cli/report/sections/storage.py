@@ -25,9 +25,8 @@ _UNROLLED = (
 def storage(system: System) -> list[Section]:
     is_chained = np.isfinite(system["group_start_level"]).all(axis=1)
     chained, apart = (np.flatnonzero(own)[:MOST_VIEWS] for own in (is_chained, ~is_chained))
-    blocks = (_through_horizon(system, chained) if len(chained) else []) + (
-        _by_scenario(system, apart) if len(apart) else []
-    )
+    blocks = _through_horizon(system, chained) if len(chained) else []
+    blocks += _by_scenario(system, apart) if len(apart) else []
     return [Section("Storage", blocks)] if blocks else []
 
 

@@ -41,8 +41,8 @@ class Folder:
         self.path, self.table, self._records, self._source = path, path / "summary.csv", path / ".runs", source
         if self.table.exists() and not self._records.is_dir():
             raise InputError(Problem("This exists and is not a sweep's. Choose another folder.", str(self.table)))
-        check_writable(self._records / "record.json")
         check_writable(self.table)
+        check_writable(self._records / "record.json")
 
     def record(self, run: Run) -> Record:
         """The run's record if it is up to date, and otherwise a pending one."""
