@@ -1,6 +1,7 @@
 """Wall time and peak memory of a whole process."""
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -9,6 +10,7 @@ import time
 from dataclasses import dataclass
 
 HYOPT = (sys.executable, "-m", "hyopt_cli")
+CHROMIUM = next(filter(None, map(shutil.which, ["chromium-headless-shell", "chromium", "google-chrome"])), None)
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,11 @@ python benchmarks/report.py RESULT.nc
 """
 
 import argparse
-import shutil
 import tempfile
 import time
 from pathlib import Path
 
-from measure import HYOPT, succeeding
+from measure import CHROMIUM, HYOPT, succeeding
 from playwright.sync_api import sync_playwright
 
 ZOOM = """async () => {
@@ -30,7 +29,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         path = Path(folder, "report.html")
         writing = succeeding(*HYOPT, "report", arguments.result, "-o", path)
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        browser = playwright.chromium.launch(executable_path=CHROMIUM)
         page = browser.new_page(viewport={"width": 1130, "height": 900})
         began = time.monotonic()
         page.goto(path.as_uri())

@@ -1,17 +1,15 @@
 """The page in headless Chromium, with the network off."""
 
 import os
-import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
+from benchmarks.measure import CHROMIUM
 from hyopt_cli.report.page import write_report
 from tests.support.cases import hourly, hours_as_scenarios, site
-
-CHROMIUM = next(filter(None, map(shutil.which, ["chromium-headless-shell", "chromium", "google-chrome"])), None)
 
 pytestmark = pytest.mark.skipif(not (CHROMIUM or os.environ.get("CI")), reason="needs Chromium on the PATH")
 
