@@ -16,6 +16,7 @@ from hyopt_cli.case.validation import validate_document
 from hyopt_cli.clock import HOUR
 from hyopt_cli.report.content import MOST_VIEWS
 from hyopt_cli.report.figure import ALARM, MUTED, PALETTE, colour
+from hyopt_cli.results.summary import first_steps
 
 NOT_SERVED, SPILL = "not served", "spilt"
 _ROUNDING = 1e-7  # of the largest flow at the bus
@@ -39,9 +40,20 @@ class System:
 
     @cached_property
     def first_steps(self) -> Ints:
-        """Of each scenario, and then the number of steps."""
-        ends = np.cumsum((self["scenario_duration"] * HOUR).round())
-        return np.append(0, np.searchsorted(np.cumsum(self.seconds), ends - 0.5) + 1)
+        return first_steps(self.result)
+
+    @cached_property
+    def parents(self) -> Ints:
+        """By node; -1 for the root."""
+        return self.result.get_index("node").get_indexer(self["node_parent"])
+
+    @cached_property
+    def leaf_paths(self) -> list[list[int]]:
+        """From the root to each leaf, with those that share a start kept together."""
+        paths: list[list[int]] = []
+        for node, parent in enumerate(self.parents):  # a parent comes before its children
+            paths.append([*(paths[parent] if parent >= 0 else []), node])
+        return sorted(paths[leaf] for leaf in np.setdiff1d(range(len(paths)), self.parents))
 
     @cached_property
     def step_node(self) -> Ints:

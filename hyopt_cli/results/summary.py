@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from hyopt_cli.arrays import Ints
+from hyopt_cli.clock import HOUR
+
 Summary = dict[str, Any]
 
 
@@ -45,6 +48,14 @@ def per_year(result: xr.Dataset, rate: str | xr.DataArray) -> xr.DataArray:
     firsts = np.flatnonzero(np.append(True, step_node[1:] != step_node[:-1]))
     amounts = np.add.reduceat(rates.to_numpy() * result["hours_per_year"].to_numpy(), firsts, axis=-1)
     return xr.DataArray(amounts, [result.get_index(rates.dims[0]), result.get_index("node")])
+
+
+def first_steps(result: xr.Dataset) -> Ints:
+    """Of each scenario, and then the number of steps."""
+    steps, scenarios = (
+        np.cumsum((result[name].to_numpy() * HOUR).round()) for name in ("duration", "scenario_duration")
+    )
+    return np.append(0, np.searchsorted(steps, scenarios) + 1)
 
 
 def mean_per_year(result: xr.Dataset, yearly: xr.DataArray) -> xr.DataArray:

@@ -22,7 +22,10 @@ class Headline:
     cost: float
     basis: str
     """What the cost covers. Only costs on one basis compare."""
-    facts: list[str]
+    status: str
+    demand: str
+    falls_short: bool
+    gap: str
     parts: dict[str, float]
     capacities: dict[str, float]
     yearly: dict[str, float]
@@ -33,12 +36,15 @@ def headline_of(system: System) -> Headline:
     status = (
         attributes["status"] if attributes["kind"] == "solution" else f"{attributes['kind']}, {attributes['status']}"
     )
-    demand = demand_in_short(system, shortfalls_of(system))[0].lower() if result.sizes["load"] else "-"
+    shortfalls = shortfalls_of(system)
     yearly = {"emissions a year": mean_per_year(result, result["emissions"]).item()}
     return Headline(
         cost=attributes["objective"],
         basis=f"{system.currency} over {span_of(result)}".strip(),
-        facts=[status, demand, percent(attributes["gap"]) if math.isfinite(attributes["gap"]) else "-"],
+        status=status,
+        demand=demand_in_short(system, shortfalls)[0].lower() if result.sizes["load"] else "-",
+        falls_short=bool(shortfalls),
+        gap=percent(attributes["gap"]) if math.isfinite(attributes["gap"]) else "-",
         parts={str(part).replace("_", " "): cost for part, cost in cost_parts(result).items()},
         capacities={f"{name}, {unit}": max(sizes) for name, unit, sizes in capacities(result)},
         yearly=yearly | {f"dumped, {unit} a year": amount for unit, amount in dumped_per_year(result).items()},
@@ -52,7 +58,7 @@ def comparison(headlines: Mapping[str, Headline]) -> list[Section]:
     sized.sort(key=lambda name: len({figure(each.capacities.get(name, 0)) for each in all_of}) == 1)
     rows = [
         [
-            *(label, *each.facts[:2], *[each.basis] * (len(bases) > 1), figure(each.cost, 6), each.facts[2]),
+            *(label, each.status, each.demand, *[each.basis] * (len(bases) > 1), figure(each.cost, 6), each.gap),
             *(figure(each.capacities.get(name, math.nan)) for name in sized[:_MOST_CAPACITIES]),
         ]
         for label, each in headlines.items()
@@ -73,7 +79,7 @@ def comparison(headlines: Mapping[str, Headline]) -> list[Section]:
 
 
 def _in_words(headlines: Mapping[str, Headline], bases: list[str]) -> str:
-    short = sum(each.facts[1].endswith("unserved") for each in headlines.values())
+    short = sum(each.falls_short for each in headlines.values())
     warning = f" {short} of them leave{'s' * (short == 1)} demand unserved." if short else ""
     if len(bases) > 1:
         return f"These {len(headlines)} results differ in their span or currency, so not all costs compare.{warning}"

@@ -9,7 +9,6 @@ from hyopt_cli.clock import YEAR
 from hyopt_cli.report.content import MOST_VIEWS, Block, Caption, Section, left_out
 from hyopt_cli.report.figure import INK
 from hyopt_cli.report.sections.dispatch import spans_of
-from hyopt_cli.report.sections.tree import leaf_paths
 from hyopt_cli.report.system import System
 from hyopt_cli.report.timeline import Curve, Span, Timeline
 from hyopt_cli.report.unrolling import unroll
@@ -38,7 +37,7 @@ def _by_scenario(system: System, storages: np.ndarray) -> list[Block]:
 
 
 def _through_horizon(system: System, storages: np.ndarray) -> list[Block]:
-    paths = leaf_paths(system.result.get_index("node").get_indexer(system["node_parent"]))
+    paths = system.leaf_paths
     is_history = np.allclose(system["scenario_multiplier"], 1, atol=0.01) and len(history := spans_of(system)) == 1
     origin, unrolled = history[0].start if is_history else 0.0, cache(partial(unroll, system))
     spans, seconds, pieces = [], [], []

@@ -17,8 +17,8 @@ def tree(system: System) -> list[Section]:
     names = system["node"].tolist()
     if len(names) == 1:
         return []
-    parents, start = system.result.get_index("node").get_indexer(system["node_parent"]), system["node_start"]
-    row, end = _rows(parents), start + system["node_duration"]
+    parents, start = system.parents, system["node_start"]
+    row, end = _rows(system.leaf_paths), start + system["node_duration"]
     children = np.flatnonzero(parents >= 0)
     gaps = np.full(len(names), np.nan)
     x = np.column_stack([start, start, end, gaps])
@@ -42,16 +42,7 @@ def tree(system: System) -> list[Section]:
     return [Section("Strategic tree", [chart(figure), *by_node(system, "Built", capacities(system.result, "built"))])]
 
 
-def leaf_paths(parents: np.ndarray) -> list[list[int]]:
-    """From the root to each leaf, with those that share a start kept together."""
-    paths: list[list[int]] = []
-    for node, parent in enumerate(parents):  # a parent comes before its children
-        paths.append([*(paths[parent] if parent >= 0 else []), node])
-    return sorted(paths[leaf] for leaf in np.setdiff1d(range(len(parents)), parents))
-
-
-def _rows(parents: np.ndarray) -> Floats:
+def _rows(paths: list[list[int]]) -> Floats:
     """Each node lies level with the middle of its leaves."""
-    paths = leaf_paths(parents)
     nodes, rows = np.concatenate(paths), np.repeat(range(len(paths)), list(map(len, paths)))
     return np.asarray(np.bincount(nodes, rows) / np.bincount(nodes))

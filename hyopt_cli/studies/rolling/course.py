@@ -9,6 +9,7 @@ import xarray as xr
 from hyopt_cli.arrays import Floats, Ints
 from hyopt_cli.clock import DAY, HOUR, YEAR
 from hyopt_cli.inputs.case import Case
+from hyopt_cli.results.summary import first_steps
 from hyopt_cli.studies.design import Design
 
 Policy = Literal["trajectory", "fill"]
@@ -81,9 +82,7 @@ def course_for(case: Case, design: Design, scenario: int, policy: Policy) -> Cou
 
 
 def _training(plan: xr.Dataset, node: str) -> list[_Training]:
-    ends = np.cumsum(plan["duration"].to_numpy()) * HOUR
-    bounds = np.append(0, np.searchsorted(ends, np.cumsum(plan["scenario_duration"].to_numpy()) * HOUR - 0.5) + 1)
-    training = []
+    bounds, training = first_steps(plan), []
     for index in np.flatnonzero(plan["scenario_node"].to_numpy() == node):
         own = plan[["level", "shortage", "scenario_start_level"]].isel(
             scenario=index, step=slice(*bounds[index : index + 2])

@@ -29,13 +29,14 @@ class Source:
         options = {name: str(value) for name, value in sorted(settings.solver_options.items())}
         self._terms = [__version__, settings.method, settings.gap, settings.time_limit, options]
         self._digest = cache(partial(_digest, self.document))
+        self.fingerprint = cache(self._fingerprint)
 
     def case(self, run: Run) -> Case:
         document, warnings = self._edited(run)
         case = prepare_case(document)
         return replace(case, warnings=(*warnings, *case.warnings))
 
-    def fingerprint(self, run: Run) -> str:
+    def _fingerprint(self, run: Run) -> str:
         """Comments, layout and unused variants are no part of it."""
         try:
             document = self._edited(run)[0]
