@@ -9,7 +9,15 @@ The names in `__all__` are the whole public API. Every submodule is internal.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from hyopt_cli.errors import HyoptError, InfeasibleError, InputError, LimitError, Problem, UnboundedError
+from hyopt_cli.errors import (
+    HyoptError,
+    InfeasibleError,
+    InputError,
+    LimitError,
+    NumericalError,
+    Problem,
+    UnboundedError,
+)
 from hyopt_cli.version import __version__
 
 __all__ = [
@@ -18,6 +26,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "LimitError",
+    "NumericalError",
     "Problem",
     "UnboundedError",
     "__version__",

@@ -23,3 +23,10 @@ def expand_ranges(first: Ints, count: Ints) -> tuple[Ints, Ints]:
 def means_from(firsts: Ints, values: Floats, weights: Floats) -> Floats:
     """The weighted mean of each run of values, from one of `firsts` up to the next."""
     return np.asarray(np.add.reduceat(values * weights, firsts) / np.add.reduceat(weights, firsts))
+
+
+def largest_by(owner: Ints, values: Floats, count: int = 0) -> Floats:
+    """The largest value of each owner, and at least 0."""
+    largest = np.zeros(max(owner.max(initial=-1) + 1, count))
+    np.maximum.at(largest, owner, values)
+    return largest

@@ -62,6 +62,13 @@ class UnboundedError(HyoptError):
     status = "unbounded"
 
 
+class NumericalError(HyoptError):
+    """No attempt gave a design that passes the check, or showed that there is none."""
+
+    exit_status = 3
+    status = "failed"
+
+
 class LimitError(HyoptError):
     """The solver stopped at a limit before it had any feasible design."""
 

@@ -1,7 +1,6 @@
 """From a case to a result."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 
 import xarray as xr
 
@@ -12,16 +11,16 @@ from hyopt_cli.results.dataset import build_dataset
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.diagnosis import diagnose
 from hyopt_cli.solver.highs import check_options
-from hyopt_cli.solver.methods import solve_program
+from hyopt_cli.solver.methods import Method, solve_program
 from hyopt_cli.solver.risk import settle_risk
-from hyopt_cli.solver.settings import Method, OptionValue, Settings
-from hyopt_cli.solver.solution import NoOptimumError, Solution, StoppedError
+from hyopt_cli.solver.settings import MethodName, OptionValue, Settings
+from hyopt_cli.solver.solution import Solution, StoppedError
 
 
 def solve(
     case: Case,
     *,
-    method: Method = "auto",
+    method: MethodName = "auto",
     gap: float | None = None,
     time_limit: float | None = None,
     jobs: int | None = None,
@@ -32,7 +31,7 @@ def solve(
 
     The result's `status` attribute is "optimal" when the gap was reached. At a limit it holds the best
     design so far; if there is none, `LimitError` is raised. A case without an optimum raises
-    `InfeasibleError` or `UnboundedError`, which say why.
+    `InfeasibleError` or `UnboundedError`, which say why. If no design passes the check, `NumericalError` is.
     """
     settings, control = Settings(method, gap, time_limit, jobs, solver_options or {}, scheduler), Control(time_limit)
     result = solve_case(case, settings, control)
@@ -47,28 +46,19 @@ def solve_case(case: Case, settings: Settings, control: Control) -> xr.Dataset:
     return build_dataset(model, solve_model(model, settings, control), control.elapsed)
 
 
-def solve_model(model: Model, settings: Settings, control: Control) -> Solution:
-    solution = solve_as_given(model, settings, control)
+def solve_model(model: Model, settings: Settings, control: Control, first: Method | None = None) -> Solution:
+    solution = solve_as_given(model, settings, control, first)
     with control.catching_interrupts():
         return settle_risk(model, solution, settings, control)
 
 
-def solve_as_given(model: Model, settings: Settings, control: Control) -> Solution:
-    """The model's program, which a study may have given another objective."""
+def solve_as_given(model: Model, settings: Settings, control: Control, first: Method | None = None) -> Solution:
+    """The model's program, which a study may have given another objective, or a method to try `first`."""
     check_options(settings.solver_options)
     control.report("Solving")
-    with explaining_failures(model, settings, control):
-        return solve_program(model.program, settings, control)
-
-
-@contextmanager
-def explaining_failures(model: Model, settings: Settings, control: Control) -> Iterator[None]:
-    """Turns the solvers' signals into errors for users, and lets Ctrl-C stop a solver in good order."""
     try:
         with control.catching_interrupts():
-            yield
-    except NoOptimumError:
-        raise diagnose(model, settings, control) from None
+            return solve_program(model.program, settings, control, lambda: diagnose(model, settings, control), first)
     except StoppedError as stop:
         if stop.reason == "interrupted":
             raise KeyboardInterrupt from None

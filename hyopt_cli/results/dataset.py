@@ -21,6 +21,7 @@ def build_dataset(model: Model, solution: Solution, seconds: float) -> xr.Datase
         "objective": solution.objective,
         "lower_bound": solution.lower_bound,
         "gap": solution.gap,
+        "violation": solution.violation,
         "seconds": seconds,
         "risk_alpha": case.spec.risk.alpha,
         "risk_beta": float(case.spec.risk.beta),

@@ -7,67 +7,70 @@ from dataclasses import replace
 import numpy as np
 
 from hyopt_cli.arrays import Bools
-from hyopt_cli.errors import HyoptError, InfeasibleError, UnboundedError
+from hyopt_cli.errors import InfeasibleError, NumericalError, UnboundedError
 from hyopt_cli.model.build import Model
 from hyopt_cli.model.program import Layout, Program
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.derived import LACK, SURPLUS, endless_directions, with_slack, without_integers
 from hyopt_cli.solver.methods import solve_program
-from hyopt_cli.solver.scaling import find_scaling
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import NoOptimumError, Solution, StoppedError
+from hyopt_cli.solver.view import view_of
 from hyopt_cli.solver.wording import column_limit, endless_activity, is_rule, row_rule
 
-_NOISE = 1e-6  # in scaled units
+_NOISE, _LEAST_MISS = 1e-6, 1e-10  # in scaled units
 _MOST_LISTED = 8
 # A lack is blamed on the bus that has the demand, unless no lack there can mend it.
 _LACK_WITHOUT_DEMAND = 100.0
 _SURPLUS = 0.25
 
 
-def diagnose(model: Model, settings: Settings, control: Control) -> HyoptError:
-    with suppress(StoppedError, NoOptimumError):
-        if error := _Diagnosis(model, replace(settings, gap=None), control).explain():
-            return error
-    return InfeasibleError(
-        "The case is infeasible or unbounded, and no single cause was found in the time given. "
-        "Give loads a 'shortage_cost' and markets limits to see where."
-    )
+def diagnose(model: Model, settings: Settings, control: Control) -> None:
+    """Raises `InfeasibleError` or `UnboundedError` if it can show either, and otherwise returns."""
+    with suppress(NoOptimumError, NumericalError):
+        _Diagnosis(model, replace(settings, gap=None), control).explain()
 
 
 class _Diagnosis:
     def __init__(self, model: Model, settings: Settings, control: Control) -> None:
         self.case, self.program, self.settings, self.control = model.case, model.program, settings, control
-        self.scaling = find_scaling(model.program)
+        self.model, self.scaling = model, view_of(model.program).scaling
 
-    def explain(self) -> HyoptError | None:
+    def explain(self) -> None:
         self.control.report("Looking for the cause")
         linear = without_integers(self.program)
         for program in (linear, self.program) if self.program.integer.any() else (linear,):
             try:
-                lines = self._imbalances(program)
+                relaxed, solution = self._least_imbalance(program)
             except NoOptimumError:
-                lines = self._conflicts(program)
-            if lines:
-                return InfeasibleError("\n  ".join(["The case is infeasible.", *lines]))
-        if lines := self._endless_gains():
+                self._raise_conflicts(program)
+                return
+            if _shows_a_miss(solution):
+                raise _infeasible(self._imbalances(relaxed, solution))
+        # A direction of endless gain shows nothing unless there is a feasible point to start from.
+        if solution.objective <= _NOISE and (lines := self._endless_gains()):
             cure = "Set a 'max_buy', 'max_sell', 'max_rate' or 'max' on one of these, or check the prices."
-            return UnboundedError("\n  ".join(["The case is unbounded: it earns without limit.", *lines, cure]))
-        return None
+            raise UnboundedError("\n  ".join(["The case is unbounded: it earns without limit.", *lines, cure]))
 
-    def _imbalances(self, program: Program) -> list[str]:
+    def _solve(self, program: Program) -> Solution:
+        solution = solve_program(program, self.settings, self.control)
+        if self.control.stop_reason and not (solution.status == "optimal" or _shows_a_miss(solution)):
+            raise StoppedError(self.control.stop_reason)
+        return solution
+
+    def _least_imbalance(self, program: Program) -> tuple[Program, Solution]:
         balance, hours = program.rows["balance"], self.case.horizon.steps.hours
         cost = self.scaling.row.copy()
         cost[balance.span] *= hours[balance.position]
         lack_cost = cost * np.where(program.row_lower > 0, 1, _LACK_WITHOUT_DEMAND)
         relaxed = with_slack(program, ["balance"], lack_cost, cost * _SURPLUS)
-        solution = solve_program(relaxed, self.settings, self.control)
+        return relaxed, self._solve(relaxed)
+
+    def _imbalances(self, relaxed: Program, solution: Solution) -> list[str]:
         lines = [
             *self._by_bus(relaxed, solution, LACK, "lacks"),
             *self._by_bus(relaxed, solution, SURPLUS, "cannot get rid of"),
         ]
-        if not lines:
-            return []
         if limits := self._binding(relaxed, solution):
             lines += ["These limits bind:", *(f"- {limit}" for limit in limits)]
         return [
@@ -78,7 +81,9 @@ class _Diagnosis:
     def _by_bus(self, relaxed: Program, solution: Solution, prefix: str, verb: str) -> Iterator[str]:
         horizon = self.case.horizon
         rates = relaxed.columns[prefix + "balance"].arrange(solution.values)
-        noise = _NOISE / self.program.rows["balance"].arrange(self.scaling.row, absent=1).to_numpy()
+        noise = (
+            _noise_in(relaxed, solution) / self.program.rows["balance"].arrange(self.scaling.row, absent=1).to_numpy()
+        )
         for bus, rate, missed in zip(rates.indexes["bus"], rates.to_numpy(), rates.to_numpy() > noise, strict=True):
             if missed.any():
                 unit, hours = self.case.spec.buses[bus].unit, horizon.steps.hours
@@ -99,40 +104,48 @@ class _Diagnosis:
         )
         return _listed([*columns, *self._rules(np.abs(solution.duals) / self.scaling.row > _NOISE)])
 
-    def _conflicts(self, program: Program) -> list[str]:
+    def _raise_conflicts(self, program: Program) -> None:
         """With any amount free at every bus, what remains are rules that contradict each other."""
         rules = [name for name in program.rows if is_rule(name)]
         cost = self.scaling.row.copy()
         cost[program.rows["balance"].span] = 0
         relaxed = with_slack(program, ["balance", *rules], cost, cost)
-        solution = solve_program(relaxed, self.settings, self.control)
+        if not _shows_a_miss(solution := self._solve(relaxed)):
+            return
         broken = np.zeros(len(cost), bool)
         for name in rules:
             span = program.rows[name].span
             slack = sum(solution.values[relaxed.columns[prefix + name].span] for prefix in (LACK, SURPLUS))
-            broken[span] = slack * cost[span] > _NOISE
+            broken[span] = slack * cost[span] > _noise_in(relaxed, solution)
         limits = _listed([*self._rules(broken), *self._binding(relaxed, solution)])
-        return [
-            "Whatever is supplied, these cannot all hold:",
-            *(f"- {limit}" for limit in limits),
-            "Ease one of them.",
-        ]
+        listed = (f"- {limit}" for limit in limits)
+        raise _infeasible(["Whatever is supplied, these cannot all hold:", *listed, "Ease one of them."])
 
     def _rules(self, chosen: Bools) -> Iterator[str | None]:
         return (row_rule(self.case, self.program, row) for row in _one_of_each_kind(self.program.rows, chosen))
 
     def _endless_gains(self) -> list[str]:
         directions = endless_directions(self.program, self.scaling.column)
-        solution = solve_program(directions, self.settings, self.control)
-        if solution.objective * self.scaling.cost > -_NOISE:
+        solution = self._solve(directions)
+        if solution.objective >= -_NOISE * (np.abs(directions.cost) @ np.abs(solution.values)):
             return []
-        moves = (
-            (solution.values / self.scaling.column > _NOISE)
-            & (self.program.cost != 0)
-            & (self.program.columns.has_members)
-        )
-        columns = sorted(_one_of_each_kind(self.program.columns, moves), key=lambda j: self.program.cost[j])
+        cost = self.model.expected_cost()  # at beta = 1, the objective itself has no operating costs
+        moves = (solution.values / self.scaling.column > _NOISE) & (cost != 0) & self.program.columns.has_members
+        columns = sorted(_one_of_each_kind(self.program.columns, moves), key=lambda j: cost[j])
         return [f"- {line}" for line in _listed([endless_activity(self.case, self.program, j) for j in columns])]
+
+
+def _shows_a_miss(least_slack: Solution) -> bool:
+    """Only a proven bound shows that slack is needed. A solution that uses some may just not be the best."""
+    return least_slack.lower_bound > max(_LEAST_MISS, least_slack.objective * _NOISE)
+
+
+def _noise_in(relaxed: Program, solution: Solution) -> float:
+    return min(_NOISE, 1e-3 * float((relaxed.cost * solution.values).max()))
+
+
+def _infeasible(lines: list[str]) -> InfeasibleError:
+    return InfeasibleError("\n  ".join(["The case is infeasible.", *lines]))
 
 
 def _one_of_each_kind(layout: Layout, chosen: Bools) -> list[int]:

@@ -8,13 +8,12 @@ import highspy
 import numpy as np
 
 from hyopt_cli.arrays import Floats
-from hyopt_cli.errors import HyoptError
-from hyopt_cli.model.program import LinearProgram
+from hyopt_cli.model.program import LinearProgram, Program
 from hyopt_cli.solver import highs as adapter
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.highs import NO_OPTIMUM, ModelStatus
-from hyopt_cli.solver.settings import Settings
-from hyopt_cli.solver.solution import Bracket, NoOptimumError, Solution, Status, StoppedError
+from hyopt_cli.solver.settings import OptionValue, Settings
+from hyopt_cli.solver.solution import Bracket, BreakdownError, NoOptimumError, Solution, Status, StoppedError
 
 _STOPS: dict[highspy.HighsModelStatus, Status] = {
     ModelStatus.kOptimal: "optimal",
@@ -26,16 +25,26 @@ _STOPS: dict[highspy.HighsModelStatus, Status] = {
     ModelStatus.kObjectiveBound: "solver-limit",
     ModelStatus.kObjectiveTarget: "solver-limit",
 }
+_STRICT: dict[str, OptionValue] = {
+    "presolve": "off",
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-10,
+    "mip_feasibility_tolerance": 1e-10,
+}
+_ROUNDING = 1e-9
 _PRICING_GRACE = 5.0  # seconds past the limit for the linear program that prices an integer design
 
 
 def solve_direct(
-    program: LinearProgram, settings: Settings, control: Control, start: Floats | None = None, enough: float = -math.inf
+    program: Program, settings: Settings, control: Control, start: Floats | None = None, enough: float = -math.inf
 ) -> Solution:
     """With integers, it can start from a solution, and stop at an objective that is `enough`."""
+    if not len(program.cost):
+        return _without_columns(program)
     has_integers = bool(program.integer.any())
-    gap = settings.gap_for(has_integers=has_integers)
-    highs = adapter.load(program, {"mip_rel_gap": gap, "objective_target": enough, **settings.solver_options})
+    options: dict[str, OptionValue] = {"mip_rel_gap": settings.gap_for(has_integers=has_integers), "mip_abs_gap": 0}
+    options |= {"objective_target": enough} | ({} if program.has_commitment else adapter.WHOLE_UNITS)
+    highs = adapter.load(program, options | dict(settings.solver_options))
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     history = _watch(highs, control)
@@ -45,10 +54,21 @@ def solve_direct(
         lower_bound = highs.getInfo().mip_dual_bound
         values, duals = with_integers_fixed(program, values, settings, control)
     else:
-        duals = adapter.duals_of(highs)
-        lower_bound = adapter.dual_bound(program, duals)
+        duals, lower_bound = adapter.duals_of(highs), highs.getObjectiveValue()
     objective = float(program.cost @ values)
     return Solution(status, "direct", values, duals, objective, min(lower_bound, objective), tuple(history))
+
+
+def solve_strictly(program: Program, settings: Settings, control: Control) -> Solution:
+    """The last resort. The user's options are left out, since they may be why the others failed."""
+    return solve_direct(program, replace(settings, solver_options=_STRICT), control)
+
+
+def _without_columns(program: Program) -> Solution:
+    """Inflows alone meet the demands, or they do not."""
+    if (program.row_lower > _ROUNDING).any() or (program.row_upper < -_ROUNDING).any():
+        raise NoOptimumError
+    return Solution("optimal", "direct", np.empty(0), np.zeros(len(program.row_lower)), 0, 0)
 
 
 def _run(highs: highspy.Highs, control: Control) -> Status:
@@ -61,12 +81,9 @@ def _run(highs: highspy.Highs, control: Control) -> Status:
     if outcome in NO_OPTIMUM:
         raise NoOptimumError
     if outcome not in _STOPS:
-        raise HyoptError(
-            f"HiGHS failed ({highs.modelStatusToString(outcome)}). Look for extreme costs or capacities "
-            "in the case, or try --solver-option solver=ipm."
-        )
-    if not adapter.is_feasible(highs):
-        raise StoppedError("solver-limit" if outcome == ModelStatus.kOptimal else _STOPS[outcome])
+        raise BreakdownError(f"HiGHS ended as '{highs.modelStatusToString(outcome)}'")
+    if outcome != ModelStatus.kOptimal and not adapter.is_feasible(highs):
+        raise StoppedError(_STOPS[outcome])
     return _STOPS[outcome]
 
 
@@ -82,8 +99,12 @@ def with_integers_fixed(
         integer=np.zeros_like(program.integer),
     )
     highs = adapter.load(fixed, settings.solver_options)
-    if adapter.run(highs, _PRICING_GRACE + (0 if control.interrupted else control.remaining)) == ModelStatus.kOptimal:
+    outcome = adapter.run(highs, _PRICING_GRACE + (0 if control.interrupted else control.remaining))
+    if outcome == ModelStatus.kOptimal:
         return np.clip(adapter.values_of(highs), fixed.lower, fixed.upper), adapter.duals_of(highs)
+    if outcome not in _STOPS:
+        raise BreakdownError("the whole numbers that HiGHS chose are feasible only within its tolerance")
+    control.note("There are no prices: a limit was reached before they were found.")
     return np.where(program.integer, whole, values), np.full(len(program.row_lower), math.nan)
 
 

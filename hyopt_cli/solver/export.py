@@ -11,13 +11,17 @@ from hyopt_cli.errors import InputError, Problem
 from hyopt_cli.files import replacing
 from hyopt_cli.model.program import Layout, Program
 from hyopt_cli.solver.highs import load
+from hyopt_cli.solver.solution import BreakdownError
 
 MODEL_SUFFIXES = (".lp", ".mps")
 _LONGEST_LABEL = 90  # two of these and a family's name stay under the formats' 255 characters
 
 
 def write_model(program: Program, path: Path) -> None:
-    highs = load(program, {})
+    try:
+        highs = load(program, {})
+    except BreakdownError:
+        raise InputError("The numbers in this case span too wide a range for a model file. Check them.") from None
     lp = highs.getLp()
     lp.col_names_, lp.row_names_ = _names(program.columns), _names(program.rows)
     highs.passModel(lp)

@@ -3,6 +3,7 @@
 The casts to Any reach methods that highspy's stubs omit.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
@@ -13,6 +14,7 @@ from hyopt_cli.arrays import Bools, Floats, Ints
 from hyopt_cli.errors import InputError, Problem, did_you_mean
 from hyopt_cli.model.program import LinearProgram
 from hyopt_cli.solver.settings import OptionValue
+from hyopt_cli.solver.solution import BreakdownError
 
 Highs = highspy.Highs
 ModelStatus = highspy.HighsModelStatus
@@ -20,7 +22,10 @@ NO_OPTIMUM = {ModelStatus.kInfeasible, ModelStatus.kUnbounded, ModelStatus.kUnbo
 
 _OWN_FLAGS = {"time_limit": "--time-limit", "mip_rel_gap": "--gap"}
 _UNSAFE = {"solve_relaxation": "It would return a design that is not feasible. Remove it."}
-_DUAL_TOLERANCE = 1e-6
+_MOST_THREADS = 256  # HiGHS aborts the process if the system refuses it one
+
+WHOLE_UNITS: dict[str, OptionValue] = {"mip_feasibility_tolerance": 1e-9}
+"""By default HiGHS takes a millionth of a unit for none, and takes units that its own linear solver refuses."""
 
 
 def check_options(options: Mapping[str, OptionValue]) -> None:
@@ -35,6 +40,8 @@ def check_options(options: Mapping[str, OptionValue]) -> None:
             message = f"HiGHS has no such option. {did_you_mean(name, known)}"
         elif not _set_option(highs, name, value):
             message = f"HiGHS does not accept '{value}' here. Its default is '{highs.getOptionValue(name)[1]}'."
+        elif name == "threads" and highs.getOptionValue(name)[1] > _MOST_THREADS:
+            message = f"Give at most {_MOST_THREADS}."
         else:
             continue
         problems.append(Problem(message, "--solver-option", key=name))
@@ -62,22 +69,25 @@ def pass_program(highs: highspy.Highs, program: LinearProgram) -> None:
         *(matrix.indptr, matrix.indices, matrix.data, program.integer.astype(np.int32)),
     )
     if highs.passModel(*arguments) == highspy.HighsStatus.kError:
-        raise InputError("The numbers in this case span too wide a range for the solver. Check their units.")
+        raise BreakdownError("its numbers span too wide a range for HiGHS")
 
 
 def run(highs: highspy.Highs, seconds: float) -> highspy.HighsModelStatus:
     highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # it counts over all runs
-    highs.run()
-    return highs.getModelStatus()
-
-
-def run_to_the_end(highs: highspy.Highs) -> highspy.HighsModelStatus:
-    """From the last basis, and again from none if that one proves too ill-conditioned."""
-    highs.run()
-    if highs.getModelStatus() not in (ModelStatus.kOptimal, ModelStatus.kInfeasible):
-        highs.clearSolver()
+    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == ModelStatus.kNotset:
+        # HiGHS keeps the number of threads that it first ran with, and refuses any other until it is reset.
+        highspy.Highs.resetGlobalScheduler(True)
         highs.run()
     return ModelStatus.kOptimal if highs.getModelStatus() == ModelStatus.kModelEmpty else highs.getModelStatus()
+
+
+def run_warm(highs: highspy.Highs, seconds: float = math.inf) -> highspy.HighsModelStatus:
+    """From the last basis, and again from none if that one proves too ill-conditioned."""
+    outcome = run(highs, seconds)
+    if outcome in (ModelStatus.kOptimal, ModelStatus.kInfeasible, ModelStatus.kTimeLimit):
+        return outcome
+    highs.clearSolver()
+    return run(highs, seconds)
 
 
 def solve_with_integers(
@@ -87,7 +97,8 @@ def solve_with_integers(
     copy = quiet_highs()
     copy.passModel(highs.getLp())
     copy.changeColsIntegrality(len(columns), columns.astype(np.int32), np.ones(len(columns), np.uint8))
-    copy.setOptionValue("mip_rel_gap", gap)
+    for name, value in (WHOLE_UNITS | {"mip_rel_gap": gap}).items():
+        _set_option(copy, name, value)
     outcome = run(copy, seconds)
     return outcome, values_of(copy) if is_feasible(copy) else None, copy.getInfo().mip_dual_bound
 
@@ -114,21 +125,6 @@ def duals_of(highs: highspy.Highs) -> Floats:
     return np.array(solution.row_dual) if solution.dual_valid else np.full(highs.getNumRow(), np.nan)
 
 
-def dual_bound(program: LinearProgram, duals: Floats) -> float:
-    """The lower bound that these row duals prove, by weak duality; -inf if they prove none."""
-    bound = 0.0
-    reduced_costs = program.cost - duals @ program.matrix
-    noise = _DUAL_TOLERANCE * (1 + np.abs(duals) @ abs(program.matrix) * 1e-3)
-    for price, lower, upper, ignored in (
-        (duals, program.row_lower, program.row_upper, _DUAL_TOLERANCE),
-        (reduced_costs, program.lower, program.upper, noise),
-    ):
-        limit = np.where(price > 0, lower, upper)
-        counts = ~(np.abs(price) <= ignored) | (np.abs(limit) < 1 / _DUAL_TOLERANCE)
-        bound += float(price[counts] @ limit[counts])
-    return bound if np.isfinite(bound) else -np.inf
-
-
 def quiet_highs() -> highspy.Highs:
     highs = highspy.Highs()
     highs.setOptionValue("log_to_console", False)
@@ -152,6 +148,8 @@ def change_row_bounds(highs: highspy.Highs, rows: np.ndarray, lower: Floats, upp
 
 def basis_of(highs: highspy.Highs) -> tuple[Bools, Bools]:
     """Which columns and which rows are basic."""
+    if not highs.getBasis().valid:  # asking would crash the process
+        raise BreakdownError("HiGHS ended without a basis")
     basic = np.asarray(cast(Any, highs).getBasicVariables()[1])
     columns, rows = np.zeros(highs.getNumCol(), bool), np.zeros(highs.getNumRow(), bool)
     columns[basic[basic >= 0]] = rows[-1 - basic[basic < 0]] = True

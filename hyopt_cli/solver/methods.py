@@ -1,40 +1,148 @@
-"""Scale a program, choose a method, and solve."""
+"""Choose a method, solve, check the answer, and try another way if it does not hold."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hyopt_cli.errors import NumericalError
 from hyopt_cli.model.program import Program
+from hyopt_cli.proof.duality import least
+from hyopt_cli.proof.sizes import real_sizes
 from hyopt_cli.solver.by_scenario.solve import solve_by_scenario
 from hyopt_cli.solver.control import Control
-from hyopt_cli.solver.decomposition.partition import blocks_of
 from hyopt_cli.solver.decomposition.solve import solve_decomposed
-from hyopt_cli.solver.direct import solve_direct
-from hyopt_cli.solver.scaling import find_scaling
+from hyopt_cli.solver.derived import without_integers
+from hyopt_cli.solver.direct import solve_direct, solve_strictly
+from hyopt_cli.solver.extremes import numbers_apart
+from hyopt_cli.solver.record import Record
 from hyopt_cli.solver.settings import Settings
-from hyopt_cli.solver.solution import BreakdownError, Solution
+from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, Status, StoppedError
+from hyopt_cli.solver.view import View, view_of
 
 _SMALL, _LARGE = 35_000, 500_000  # non-zeros
 _DENSE_COLUMN = 100
+_MOST_VIEWS = 5
+_ROUGH_GAP = 0.05
+_AIM = 0.999  # of the gap, since the check proves a hair less than a method claims
 
 
-def solve_program(program: Program, settings: Settings, control: Control) -> Solution:
-    """Raises `NoOptimumError`, or `StoppedError` if a limit comes before any feasible point."""
-    scaling = find_scaling(program)
-    with control.costs_scaled(scaling.cost):
-        return scaling.undo(_solve_scaled(scaling.apply(program), settings, control))
+@dataclass(frozen=True)
+class Method:
+    manner: str
+    """Completes "solving ..."."""
+    solve: Callable[[View, Settings, Control], Solution]
 
 
-def _solve_scaled(program: Program, settings: Settings, control: Control) -> Solution:
-    gains = program.has_commitment or _is_slow_as_one(program)
-    if settings.method == "decompose" or (settings.method == "auto" and gains):
+def _on_program(manner: str, solve: Callable[[Program, Settings, Control], Solution]) -> Method:
+    return Method(manner, lambda view, settings, control: solve(view.program, settings, control))
+
+
+_DIRECT = _on_program("directly", solve_direct)
+_STRICT = _on_program("with tighter tolerances", solve_strictly)
+_BY_BLOCKS = _on_program("by decomposition", solve_decomposed)
+_BY_SCENARIO = _on_program("by decomposition", solve_by_scenario)
+
+
+def solve_program(
+    program: Program,
+    settings: Settings,
+    control: Control,
+    explain: Callable[[], None] | None = None,
+    first: Method | None = None,
+) -> Solution:
+    """A solution that has passed the check. Every solve of every command comes through here.
+
+    When a method finds no optimum, `explain` is called once, and raises if it can show that there is none.
+    Without it, that ends in `NoOptimumError`. Raises `StoppedError` if a limit comes before any feasible design,
+    and `NumericalError` if no attempt gives one.
+    """
+    attempts = _Attempts(_first_view(program, settings, control), settings, control, explain)
+    methods = [*([first] if first else []), *_methods_for(program, settings, control)]
+    for method, following in zip(methods, [*methods[1:], None], strict=True):
+        failure = attempts.make_with(method)
+        if attempts.ending:
+            break
+        if following:
+            control.note(f"Solving {following.manner} instead of {method.manner}: {failure}.")
+    if solution := attempts.record.solution(attempts.ending or "solver-limit"):
+        if not attempts.ending:
+            control.note(f"No method could prove the gap for this case. {numbers_apart(program)}")
+        return solution
+    if attempts.ending:
+        raise StoppedError(attempts.ending)
+    if attempts.found_no_optimum and explain is None:
+        raise NoOptimumError
+    raise NumericalError(
+        "No method gave a design that passes the check, or showed that the case has none. " + numbers_apart(program)
+    )
+
+
+class _Attempts:
+    def __init__(
+        self, view: View, settings: Settings, control: Control, explain: Callable[[], None] | None
+    ) -> None:
+        gap = settings.gap_for(has_integers=bool(view.program.integer.any()))
+        self._settings, self._control, self._explain = replace(settings, gap=_AIM * gap), control, explain
+        self._first_view = view
+        self.record, self.found_no_optimum = Record(view.original, gap), False
+        self.ending: Status | None = None
+        """Set once there is no need, or no time, for more."""
+
+    def make_with(self, method: Method) -> str:
+        """Under one scaling after another, while each failure suggests a new one. Returns why the last failed."""
+        views = [self._first_view]
+        while True:
+            failure, following = self._attempt(method, views[-1])
+            self.ending = self.ending or self._control.stop_reason
+            if self.ending or following is None or len(views) == _MOST_VIEWS or any(map(following.is_like, views)):
+                return failure
+            views.append(following)
+
+    def _attempt(self, method: Method, view: View) -> tuple[str, View | None]:
         try:
-            if program.has_commitment:
-                return solve_by_scenario(program, settings, control)
-            return solve_decomposed(program, blocks_of(program), settings, control)
+            with self._control.costs_scaled(view.scaling.cost):
+                claim = view.scaling.undo(method.solve(view, self._settings, self._control))
+        except StoppedError as stop:
+            self.ending = stop.reason
+            return "it was stopped", None
         except BreakdownError as error:
-            control.note(f"Solving directly instead of by decomposition: {error}.")
-    elif settings.scheduler is not None:
+            return str(error), None
+        except NoOptimumError:
+            if self._explain and not self.found_no_optimum:
+                self._explain()
+            self.found_no_optimum = True
+            return "it found no optimum, and nothing shows that there is none", view.widened()
+        finding = self.record.add(claim)
+        if self.record.is_closed or (claim.status != "optimal" and finding.is_feasible):
+            self.ending = claim.status
+            return "", None
+        failure = "its duals do not prove the gap" if finding.is_feasible else "its design failed the check"
+        return failure, view.fitted_to(claim.values, finding.sizes)
+
+
+def _first_view(program: Program, settings: Settings, control: Control) -> View:
+    """Where there is money to be earned, demands say little about flows.
+
+    A linear solve that is scaled wrongly fails the check. A search tree can go wrong unseen, so it is scaled by
+    the flows of a rough solve without integers.
+    """
+    view = view_of(program)
+    if program.integer.any() and least(program.cost, program.lower, program.upper) < 0:
+        with suppress(NoOptimumError, NumericalError), control.labelled("Without integers"):
+            values = solve_program(without_integers(program), replace(settings, gap=_ROUGH_GAP), control).values
+            return view.fitted_to(values, real_sizes(program, values))
+    return view
+
+
+def _methods_for(program: Program, settings: Settings, control: Control) -> list[Method]:
+    gains = program.has_commitment or _is_slow_as_one(program)
+    if len(program.cost) and (settings.method == "decompose" or (settings.method == "auto" and gains)):
+        return [_BY_SCENARIO if program.has_commitment else _BY_BLOCKS, _DIRECT, _STRICT]
+    if settings.scheduler is not None:
         control.note("This model is solved in one piece, on this machine. '--method decompose' uses the cluster.")
-    return solve_direct(program, settings, control)
+    return [_DIRECT, _STRICT]
 
 
 def _is_slow_as_one(program: Program) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hyopt_cli.errors import NumericalError
 from hyopt_cli.model.accounts import Accounts
 from hyopt_cli.model.build import Model
 from hyopt_cli.solver.control import Control
@@ -34,9 +35,9 @@ def _with_cheapest_operation(model: Model, first: Solution, settings: Settings, 
     lower[program.columns["cost_threshold"].span] = upper[program.columns["cost_threshold"].span] = threshold
     upper[program.columns["cost_above_threshold"].span] = excess + _HEADROOM * np.abs(accounts.scenario_cost).max()
     second = replace(program, cost=model.expected_cost(), lower=lower, upper=upper)
-    with suppress(StoppedError, NoOptimumError):
+    with suppress(StoppedError, NoOptimumError, NumericalError):
         solution = solve_program(second, settings, control)
         status = first.status if solution.status == "optimal" else solution.status
-        return replace(first, status=status, values=solution.values, duals=solution.duals)
+        return replace(first, status=status, values=solution.values, duals=solution.duals, violation=solution.violation)
     control.note("Scenarios outside the tail were not run at least cost, so their costs may be too high.")
     return replace(first, duals=np.full_like(first.duals, np.nan))

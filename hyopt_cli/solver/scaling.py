@@ -2,7 +2,7 @@
 
 A change of unit multiplies whole kinds of rows and columns (one component's flows, one bus's balances).
 So each kind gets one factor: the least-squares choice that brings the coefficients to 1, shifted so
-that a typical demand is near `_TYPICAL_AMOUNT`. Factors are powers of two, which lose no digits.
+that a typical flow is near `_TYPICAL_AMOUNT`. Factors are powers of two, which lose no digits.
 """
 
 from dataclasses import dataclass, replace
@@ -17,8 +17,10 @@ from hyopt_cli.arrays import Floats, Ints
 from hyopt_cli.model.program import NO_STEP, Program
 from hyopt_cli.solver.solution import Solution
 
-_TYPICAL_AMOUNT = 16.0
-_WIDEST_COST_RANGE = 2.0**36
+_TYPICAL_AMOUNT, _LARGEST_UNIT = 16.0, 1024.0
+_WIDEST_COST_RANGE, _LOWEST_COST = 2.0**36, 2.0**-12
+_CLUSTER = 12  # powers of two within which amounts count as alike
+_DUST = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +48,7 @@ class Scaling:
     def undo(self, solution: Solution) -> Solution:
         return replace(
             solution,
-            values=solution.values * self.column,
+            values=np.where(np.abs(solution.values) < _DUST, 0, solution.values) * self.column,
             duals=solution.duals * self.row / self.cost,
             history=tuple((lower / self.cost, upper / self.cost) for lower, upper in solution.history),
             objective=solution.objective / self.cost,
@@ -54,11 +56,12 @@ class Scaling:
         )
 
 
-def find_scaling(program: Program) -> Scaling:
+def find_scaling(program: Program, flows: Floats | None = None) -> Scaling:
+    """`flows` are amounts known to be real, by row and then by column; 0 where there is none."""
     row_kind = program.rows.kind
     column_kind = program.columns.kind + row_kind.max(initial=-1) + 1
     size, island = _relative_sizes(program, row_kind, column_kind)
-    size += _anchors(program, row_kind, column_kind, size, island)[island]
+    size += _anchors(program, np.concatenate([row_kind, column_kind]), size, island, flows)[island]
     factor = np.exp2(size.round())
     column = np.where(program.integer, 1.0, factor[column_kind])
     return Scaling(1 / factor[row_kind], column, _cost_factor(np.abs(program.cost * column), column_kind))
@@ -66,7 +69,7 @@ def find_scaling(program: Program) -> Scaling:
 
 def _relative_sizes(program: Program, row_kind: Ints, column_kind: Ints) -> tuple[Floats, Ints]:
     """log2 of each kind's unit up to a constant, and the connected set of kinds that shares the constant."""
-    count, matrix = column_kind.max() + 1, program.matrix
+    count, matrix = column_kind.max(initial=row_kind.max()) + 1, program.matrix
     pair = np.repeat(row_kind, np.diff(matrix.indptr)) * count + column_kind[matrix.indices]
     pairs = pd.Series(np.abs(matrix.data)).groupby(pair).agg(["max", "size"])
     row, column = np.divmod(pairs.index.to_numpy(), count)
@@ -83,18 +86,25 @@ def _relative_sizes(program: Program, row_kind: Ints, column_kind: Ints) -> tupl
     return np.atleast_1d(size).astype(float), connected_components(laplacian, directed=False)[1].astype(np.int64)
 
 
-def _anchors(program: Program, row_kind: Ints, column_kind: Ints, size: Floats, island: Ints) -> Floats:
-    """The constant of each island: from its demands, or failing those from its bounds."""
+def _anchors(program: Program, kind: Ints, size: Floats, island: Ints, flows: Floats | None) -> Floats:
+    """The constant of each island: from known flows, or else its largest demands, or else its smallest limits.
+
+    Small demands are carried along by large ones, and large limits may be there only to never bind.
+    """
     demands = np.where(program.row_lower == program.row_upper, program.row_lower, 0)
     bounds = np.where(program.integer, 0, np.where(program.lower > 0, program.lower, program.upper))
+    sources = [(np.append(program.row_upper, bounds), -1), (np.append(demands, np.zeros(len(bounds))), 1)]
     anchors = np.zeros(island.max() + 1)
-    for amounts, kind in ((bounds, column_kind), (demands, row_kind)):
+    for amounts, sign in sources + ([] if flows is None else [(flows, 1)]):
         given = np.isfinite(amounts) & (amounts != 0)
-        kinds = pd.Series(np.abs(amounts[given])).groupby(kind[given]).agg(["mean", "size"])
-        excess = np.log2(kinds["mean"].to_numpy() / _TYPICAL_AMOUNT) - size[kinds.index]
-        weight = np.bincount(island[kinds.index], kinds["size"], len(anchors))
-        total = np.bincount(island[kinds.index], kinds["size"] * excess, len(anchors))
-        np.divide(total, weight, out=anchors, where=weight > 0)
+        logs = pd.Series(np.log2(np.abs(amounts[given]) / _TYPICAL_AMOUNT) - size[kind[given]])
+        owner = island[kind[given]]
+        alike = (sign * logs >= (sign * logs).groupby(owner).transform("max") - _CLUSTER).to_numpy()
+        means = logs[alike].groupby(owner[alike]).mean()
+        anchors[means.index] = means
+    # One whole unit is a real amount too, and branching goes wrong on units far larger than the rest.
+    whole = np.unique(kind[len(demands) :][program.integer])
+    np.maximum.at(anchors, island[whole], -np.log2(_LARGEST_UNIT) - size[whole])
     return anchors
 
 
@@ -104,4 +114,4 @@ def _cost_factor(costs: Floats, kind: Ints) -> float:
     if by_kind.empty:
         return 1.0
     lowest = max(by_kind.min(), by_kind.max() / _WIDEST_COST_RANGE)
-    return float(np.exp2(-np.log2(lowest * by_kind.max()) // 2))
+    return float(np.exp2(max(-np.log2(lowest * by_kind.max()) // 2, np.log2(_LOWEST_COST / lowest) // 1)))

@@ -24,6 +24,8 @@ class Solution:
     lower_bound: float
     history: tuple[Bracket, ...] = ()
     """Round by round. It holds no times, so that a result repeats exactly."""
+    violation: float = math.nan
+    """The worst, relative to real flows. Until the check has set it, the rest is only a method's claim."""
 
     @property
     def gap(self) -> float:
@@ -31,11 +33,11 @@ class Solution:
 
 
 class NoOptimumError(Exception):
-    """The program is infeasible or unbounded. The diagnosis finds out which, and why."""
+    """A method found no optimum. Whether there is none, and why, is for the diagnosis to show."""
 
 
 class BreakdownError(Exception):
-    """A decomposition cannot go on, for the reason given. The direct method takes over."""
+    """A method cannot go on, for the reason given. The next one takes over."""
 
 
 class StoppedError(Exception):

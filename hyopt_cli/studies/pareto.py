@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from hyopt_cli.arrays import Floats
-from hyopt_cli.errors import InfeasibleError, InputError, LimitError, did_you_mean
+from hyopt_cli.errors import InfeasibleError, InputError, LimitError, NumericalError, did_you_mean
 from hyopt_cli.inputs.case import Case
 from hyopt_cli.results.dataset import build_dataset
 from hyopt_cli.sizing import solve_as_given
@@ -55,9 +55,9 @@ class _Study:
         best = self._solve("Least cost", program.cost)
         # Among equally cheap designs, the best in the measure. Within a gap, "equally cheap" means nothing.
         if best.method == "direct" and not program.integer.any():
-            with suppress(InfeasibleError, LimitError):
+            with suppress(InfeasibleError, LimitError, NumericalError):
                 tied = self._solve("Least cost, ties", self.measure.factors, (program.cost, best.objective))
-                best = replace(best, values=tied.values)
+                best = replace(best, values=tied.values, violation=tied.violation)
         return self._point(best)
 
     def least_measure(self) -> float:
@@ -66,7 +66,7 @@ class _Study:
     def within(self, limit: float, label: str) -> list[_Point]:
         try:
             return [self._point(self._solve(label, self.model.program.cost, (self.measure.factors, limit)))]
-        except (InfeasibleError, LimitError):
+        except (InfeasibleError, LimitError, NumericalError):
             self.control.note(f"{label} is left out: no design with {self.measure.name} of {limit:,.6g} was found.")
             self.status = self.control.stop_reason or self.status
             return []
@@ -107,7 +107,7 @@ def _front(points: list[_Point], study: _Study) -> xr.Dataset:
         ("measure", [point.measure for point in points], measure.units, measure.meaning),
     ):
         front[name] = xr.Variable("point", values, {"units": units, "long_name": meaning})
-    of_one_solve = ("objective", "lower_bound", "gap", "method", "seconds")
+    of_one_solve = ("objective", "lower_bound", "gap", "violation", "method", "seconds")
     front.attrs = {key: value for key, value in first.attrs.items() if key not in of_one_solve}
     front = front.assign_attrs(kind="pareto", status=study.status, against=measure.name)
     return front.assign_coords(point=np.arange(1, len(points) + 1))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hyopt_cli.case.time import Selection
-from hyopt_cli.errors import InfeasibleError, InputError, LimitError, UnboundedError, WorkerLostError
+from hyopt_cli.errors import InfeasibleError, InputError, LimitError, NumericalError, UnboundedError, WorkerLostError
 from hyopt_cli.inputs.case import Case
 from hyopt_cli.inputs.operated import all_of, chosen_by, histories, with_stretches
 from hyopt_cli.results.stability import stability_dataset
@@ -85,7 +85,7 @@ def _run(job: _Job) -> dict[str, Any]:
         result = solve_case(chosen, job.settings, control)
         whole = with_stretches(case, chosen_by(lambda history: _whole(case, history, job.selection.period), by_history))
         check = evaluate(whole, design_of(result, case), job.settings, control).summary
-    except (InfeasibleError, UnboundedError, LimitError) as error:
+    except (InfeasibleError, UnboundedError, LimitError, NumericalError) as error:
         return run | {"status": error.status, "error": str(error)}
     solved = {
         "status": result.attrs["status"],

@@ -85,6 +85,6 @@ def _solve(
         ),
         {"mip_rel_gap": 0},
     )
-    if adapter.run_to_the_end(highs) != adapter.ModelStatus.kOptimal:
+    if adapter.run_warm(highs) != adapter.ModelStatus.kOptimal:
         raise BreakdownError("HiGHS could not price the design")
     return highs

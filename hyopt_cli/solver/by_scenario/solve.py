@@ -18,7 +18,7 @@ from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.derived import without_integers
 from hyopt_cli.solver.direct import solve_direct, with_integers_fixed
 from hyopt_cli.solver.settings import Settings
-from hyopt_cli.solver.solution import Bracket, BreakdownError, Solution, StoppedError, relative_gap
+from hyopt_cli.solver.solution import Bracket, BreakdownError, NoOptimumError, Solution, StoppedError, relative_gap
 
 _SCENARIO_SHARE = 0.1  # of the gap, for all scenarios together
 _FIRST_REACH, _SHRINKING = 0.3, 0.7
@@ -92,7 +92,7 @@ class _Search:
                 return  # what is left is a duality gap
 
     def finish_as_one(self) -> None:
-        with suppress(StoppedError):
+        with suppress(StoppedError, BreakdownError, NoOptimumError):
             enough = self.bound + self.gap * abs(self.bound) / (1 + self.gap)
             solution = solve_direct(self.program, self.settings, self.control, self.best.values, enough)
             self.bound = max(self.bound, solution.lower_bound)
@@ -163,7 +163,7 @@ class _Search:
         )
         lower, upper = design.lower.copy(), design.upper.copy()
         for link in np.unique(np.concatenate([part.links for part in self.split.parts])):
-            for sign, bounds in ((1, lower), (-1, upper)):
+            for sign, bounds in ((1, lower), (-1, upper)) if self.control.stop_reason is None else ():
                 cost = sign * (np.arange(len(program.cost)) == self.split.design_columns[link]).astype(float)
                 highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
                 if adapter.run(highs, self.control.remaining) == adapter.ModelStatus.kOptimal:

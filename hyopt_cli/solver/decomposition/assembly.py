@@ -23,10 +23,15 @@ def whole_duals(split: Split, proposal: Proposal) -> Floats:
     """
     duals = np.zeros(len(split.whole.row_lower))
     duals[split.master_rows] = proposal.row_duals
+    by_column = [block.program.matrix.T for block in split.blocks]
     for cut, multiplier in proposal.binding_cuts:
-        duals[split.placements[cut.block].rows] += multiplier * cut.duals
-    for block, placement in zip(split.blocks, split.placements, strict=True):
-        reduced_costs = block.program.cost - duals[placement.rows] @ block.program.matrix
-        bounds = block.limits.bounds(block.program, proposal.point[block.links])
-        duals[placement.limit_rows] = block.limits.prices(bounds, reduced_costs) / placement.limit_factor
+        block, placement, answer = split.blocks[cut.block], split.placements[cut.block], cut.answer
+        bounds = block.limits.bounds(block.program, cut.point)
+        if answer.crossed is None:
+            reduced_costs = block.program.cost * answer.feasible - by_column[cut.block] @ answer.duals
+            prices = block.limits.prices(bounds, reduced_costs)
+        else:
+            prices = block.limits.crossing_prices(bounds, answer.crossed)
+        duals[placement.rows] += multiplier * answer.duals
+        duals[placement.limit_rows] += multiplier * prices / placement.limit_factor
     return duals

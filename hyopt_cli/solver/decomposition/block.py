@@ -8,6 +8,7 @@ from typing import cast
 import numpy as np
 
 from hyopt_cli.arrays import Floats, Ints
+from hyopt_cli.proof.duality import least
 from hyopt_cli.solver import highs as adapter
 from hyopt_cli.solver.decomposition.aggregation import Aggregation, aggregate, unaggregated
 from hyopt_cli.solver.decomposition.limits import Bounds
@@ -22,11 +23,12 @@ TOLERANCE = 1e-6
 
 # Devex pricing has nothing to recompute at a warm start, and the program is scaled already.
 _OPTIONS: dict[str, OptionValue] = {
-    "presolve": "off",
-    "threads": 1,
     "simplex_dual_edge_weight_strategy": 1,
     "simplex_scale_strategy": 0,
 }
+NEEDED_OPTIONS: dict[str, OptionValue] = {"solver": "simplex", "simplex_strategy": 1, "presolve": "off", "threads": 1}
+"""Warm starts and proofs of infeasibility come only from the dual simplex method on the block as it is."""
+_MOST_ITERATIONS = 100  # for each row and column; only a simplex method that cycles gets there
 
 
 class UnboundedBlockError(Exception):
@@ -56,11 +58,13 @@ class Answer:
     duals: Floats
     penalty_paid: Floats | None = None
     """By kind of row; None if no slack is used."""
+    crossed: int | None = None
+    """The variable whose bounds cross, if that is why the block is not feasible."""
 
 
 class BlockSolver:
     def __init__(self, block: Block, options: Mapping[str, OptionValue]) -> None:
-        self._block, self._options = block, _OPTIONS | dict(options)
+        self._block, self._options = block, _OPTIONS | dict(options) | NEEDED_OPTIONS
         self._program, slack_rows = with_slacks(block)
         self._is_slack = np.arange(len(self._program.cost)) >= len(block.program.cost)
         self._slack_kind = block.row_kind[slack_rows]
@@ -93,7 +97,8 @@ class BlockSolver:
             steps = unaggregated(program)
         else:
             steps = aggregate(program, block.row_kind, block.row_step, interval, self._is_slack)
-        highs = adapter.load(steps.program, self._options)
+        patience = min(_MOST_ITERATIONS * (10 + sum(steps.program.matrix.shape)), 2**31 - 1)
+        highs = adapter.load(steps.program, {"simplex_iteration_limit": patience} | self._options)
         if self._steps and self._last:
             adapter.suggest_basis(highs, *steps.basis_from(self._steps, *adapter.basis_of(self._highs)))
         self._highs: adapter.Highs = highs
@@ -112,14 +117,14 @@ class BlockSolver:
             return self._crossed(bounds)
         shift = self._block.coupling @ request.point
         self._pass(steps, bounds, shift, request.penalty)
-        outcome = adapter.run_to_the_end(self._highs)
+        outcome = adapter.run_warm(self._highs)
         if outcome == ModelStatus.kInfeasible and request.penalty is None:
             if (refutation := self._refutation(steps, bounds, shift)) and refutation.value > TOLERANCE:
                 return refutation
             # The master would take so slight a cut as met. Either rounding is all that is missing, or
             # the proof that more is gives a cut that is deep enough.
             self._pass(steps, replace(bounds, upper=bounds.upper + TOLERANCE * self._is_slack), shift, None)
-            outcome = adapter.run_to_the_end(self._highs)
+            outcome = adapter.run_warm(self._highs)
             if outcome == ModelStatus.kInfeasible and (refutation := self._refutation(steps, bounds, shift)):
                 return refutation
         if outcome in (ModelStatus.kUnbounded, ModelStatus.kUnboundedOrInfeasible):
@@ -151,14 +156,15 @@ class BlockSolver:
             highs.changeColsCost(len(self._slacks), self._slacks, self._passed_penalty)
 
     def _gradient(self, bounds: Bounds, duals: Floats, reduced_costs: Floats) -> Floats:
-        return np.asarray(self._block.limits.gradient(bounds, reduced_costs) - self._by_link @ duals)
+        limits = self._block.limits
+        return np.asarray(limits.gradient(limits.prices(bounds, reduced_costs)) - self._by_link @ duals)
 
     def _crossed(self, bounds: Bounds) -> Answer:
         """The feasibility cut that keeps a variable's lower bound below its upper one."""
-        crossing, no_duals = bounds.lower - bounds.upper, np.zeros(len(self._program.row_lower))
-        worst = (np.arange(len(crossing)) == crossing.argmax()).astype(float)
-        gradient = self._gradient(bounds, no_duals, worst) + self._gradient(bounds, no_duals, -worst)
-        return Answer(False, crossing.max(), gradient, no_duals)
+        crossing, limits = bounds.lower - bounds.upper, self._block.limits
+        worst = int(crossing.argmax())
+        gradient = limits.gradient(limits.crossing_prices(bounds, worst))
+        return Answer(False, crossing[worst], gradient, np.zeros(len(self._program.row_lower)), crossed=worst)
 
     def _refutation(self, steps: Aggregation, bounds: Bounds, shift: Floats) -> Answer | None:
         """The feasibility cut from HiGHS's proof that the block is infeasible, once the proof is checked."""
@@ -172,11 +178,6 @@ class BlockSolver:
         if not 0 < violation < math.inf:
             return None
         return Answer(False, violation, self._gradient(bounds, duals, reduced_costs), duals)
-
-
-def least(price: Floats, lower: Floats, upper: Floats) -> float:
-    """The minimum of `price @ x` between bounds."""
-    return float(price @ np.where(price > 0, lower, np.where(price < 0, upper, 0)))
 
 
 def _equal(first: np.ndarray | None, second: np.ndarray | None) -> bool:

@@ -45,8 +45,14 @@ class Limits:
         prices[np.where(reduced_costs > 0, bounds.lower_limit, bounds.upper_limit)] = -np.abs(reduced_costs)
         return prices[:-1]
 
-    def gradient(self, bounds: Bounds, reduced_costs: Floats) -> Floats:
-        return np.asarray(self._transposed @ self.prices(bounds, reduced_costs))
+    def crossing_prices(self, bounds: Bounds, column: int) -> Floats:
+        """Those that show a variable's lower bound to lie above its upper one."""
+        prices = np.zeros(len(self.column) + 1)
+        prices[[bounds.lower_limit[column], bounds.upper_limit[column]]] = -1
+        return prices[:-1]
+
+    def gradient(self, prices: Floats) -> Floats:
+        return np.asarray(self._transposed @ prices)
 
     @cached_property
     def _transposed(self) -> Matrix:

@@ -9,11 +9,13 @@ from scipy import sparse
 
 from hyopt_cli.arrays import Bools, Floats
 from hyopt_cli.model.program import LinearProgram
+from hyopt_cli.proof.duality import least
 from hyopt_cli.solver import highs as adapter
-from hyopt_cli.solver.decomposition.block import Answer, least
+from hyopt_cli.solver.decomposition.block import Answer
+from hyopt_cli.solver.decomposition.schedule import Schedule
 from hyopt_cli.solver.decomposition.split import Split
 from hyopt_cli.solver.highs import NO_OPTIMUM, ModelStatus
-from hyopt_cli.solver.solution import BreakdownError, NoOptimumError
+from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, StoppedError
 
 # Early cuts can promise endless gains, so unbounded variables get a box, which grows while it binds.
 _FIRST_BOX, _BOX_GROWTH, _LAST_BOX = 2.0**20, 2.0**8, 2.0**36
@@ -25,8 +27,9 @@ _NOISE = 1e-7
 @dataclass(eq=False)
 class Cut:
     block: int
-    duals: Floats
-    lasting: bool
+    point: Floats
+    """The block's links, where it gave the answer."""
+    answer: Answer
     idle: int = 0
 
 
@@ -44,14 +47,14 @@ class Proposal:
 class Master:
     """Its columns are the master's own, a cost for each block, and each link's distance from a centre."""
 
-    def __init__(self, split: Split) -> None:
+    def __init__(self, split: Split, schedule: Schedule) -> None:
         program, blocks = split.master, len(split.blocks)
-        self._split, self._size = split, len(program.cost)
+        self._split, self._schedule, self._size = split, schedule, len(program.cost)
         self._links = np.unique(np.concatenate([block.links for block in split.blocks]))
         self._lower, self._upper, self._box = program.lower, program.upper, _FIRST_BOX
         self._cuts: list[Cut] = []
         self._has_cut = np.zeros(blocks, bool)
-        self._forgets = True
+        self._forgets, self.cuts_made = True, 0
         self._last: Proposal | None = None
 
         links, own_rows = len(self._links), len(program.row_lower)
@@ -91,9 +94,10 @@ class Master:
             columns, factors = np.append(block.links, self._size + index), np.append(-slope, answer.feasible)
             rows.append((columns[factors != 0], factors[factors != 0]))
             constants.append(constant)
-            self._cuts.append(Cut(index, answer.duals, lasting=not answer.feasible))
+            self._cuts.append(Cut(index, point[block.links], answer))
         if rows:
             adapter.add_rows(self._highs, rows, np.array(constants))
+        self.cuts_made += len(rows)
         return len(rows)
 
     def propose(self) -> Proposal:
@@ -119,7 +123,10 @@ class Master:
         self._forgets = False  # a dropped cut could bring back a choice that has been tried
         self.release()
         relaxed = self._solve()
+        if not relaxed.boxed:  # the best whole numbers may lie outside a box that does not bind the relaxed ones
+            self._pass_bounds(math.inf)
         outcome, values, bound = adapter.solve_with_integers(self._highs, np.flatnonzero(program.integer), gap, seconds)
+        self._pass_bounds()
         if outcome in NO_OPTIMUM:
             raise NoOptimumError
         if values is None:
@@ -142,19 +149,21 @@ class Master:
         self._box *= _BOX_GROWTH
         self._pass_bounds()
 
-    def _pass_bounds(self) -> None:
-        lower = np.where(np.isinf(self._lower), np.minimum(self._upper, 0) - self._box, self._lower)
-        upper = np.where(np.isinf(self._upper), np.maximum(self._lower, 0) + self._box, self._upper)
+    def _pass_bounds(self, box: float = 0) -> None:
+        lower = np.where(np.isinf(self._lower), np.minimum(self._upper, 0) - (box or self._box), self._lower)
+        upper = np.where(np.isinf(self._upper), np.maximum(self._lower, 0) + (box or self._box), self._upper)
         self._highs.changeColsBounds(self._size, np.arange(self._size, dtype=np.int32), lower, upper)
 
     def _solve(self) -> Proposal:
         box = self._box
-        while (outcome := adapter.run_to_the_end(self._highs)) in NO_OPTIMUM:
+        while (outcome := adapter.run_warm(self._highs, self._schedule.seconds_left)) in NO_OPTIMUM:
             try:
                 self.widen_box()
             except NoOptimumError:
                 self._box = box
                 raise
+        if outcome == ModelStatus.kTimeLimit:
+            raise StoppedError(self._schedule.control.stop_reason or "time-limit")
         if outcome != ModelStatus.kOptimal:
             raise BreakdownError(f"HiGHS ended the master as '{self._highs.modelStatusToString(outcome)}'")
         solution, size = self._highs.getSolution(), self._size
@@ -174,7 +183,7 @@ class Master:
     def _drop_idle_cuts(self) -> None:
         is_slack = adapter.basis_of(self._highs)[1][self._first_cut :]
         for cut, slack in zip(self._cuts, is_slack.tolist(), strict=True):
-            cut.idle = cut.idle + 1 if slack and not cut.lasting else 0
+            cut.idle = cut.idle + 1 if slack and cut.answer.feasible else 0
         idle = np.array([i for i, cut in enumerate(self._cuts) if cut.idle > _IDLE_ROUNDS], np.int32)
         self._highs.deleteRows(len(idle), idle + self._first_cut)
         self._cuts = [cut for cut in self._cuts if cut.idle <= _IDLE_ROUNDS]

@@ -11,7 +11,7 @@ from hyopt_cli.solver.decomposition.split import Split
 
 # Relative to the largest cost in the program.
 _FIRST, _LAST = 1e-3, 1e3
-_GROWTH = 4.0
+_GROWTH, _ABOVE_GAINS = 4.0, 1.5
 _SHARE_THAT_MATTERS = 0.1
 
 
@@ -19,7 +19,9 @@ class Penalty:
     def __init__(self, split: Split) -> None:
         self._unit = np.abs(split.whole.cost).max(initial=0) or 1.0
         kinds = 1 + max(block.row_kind.max(initial=0) for block in split.blocks)
-        self.by_kind: Floats = np.full(kinds, _FIRST * self._unit)
+        # Slack that is cheaper than a market's price would be sold there, in any amount.
+        gain = -min(block.program.cost.min(initial=0) for block in split.blocks)
+        self.by_kind: Floats = np.full(kinds, max(_FIRST * self._unit, _ABOVE_GAINS * gain))
 
     def raise_where(self, paid: Floats) -> bool:
         """Whether it could. Past the ceiling, feasibility cuts take over."""

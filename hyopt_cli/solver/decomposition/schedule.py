@@ -7,7 +7,7 @@ from hyopt_cli.solver.solution import StoppedError
 
 _FIRST_RESERVE = 0.4  # of the time that is left at the start
 _GRACE_AFTER_LIMIT = 0.15  # likewise
-_GRACE_AFTER_INTERRUPT = 30.0  # seconds
+_GRACE_AFTER_INTERRUPT = 20.0  # seconds; batch systems kill 30 s after their signal
 
 
 class Schedule:
@@ -24,8 +24,13 @@ class Schedule:
         self._reserve = min(self._reserve / 2, 1.5 * repair_seconds)
         return not self.calls_for_pause()
 
-    def checkpoint(self) -> None:
+    @property
+    def seconds_left(self) -> float:
+        """Until even a repair is given up."""
         if self.control.interrupted:
             self._deadline = min(self._deadline, self.control.elapsed + _GRACE_AFTER_INTERRUPT)
-        if self.control.elapsed >= self._deadline:
+        return max(self._deadline - self.control.elapsed, 0)
+
+    def checkpoint(self) -> None:
+        if not self.seconds_left:
             raise StoppedError(self.control.stop_reason or "time-limit")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,11 +52,12 @@ class Design:
 class Search:
     def __init__(self, split: Split, pool: Pool, schedule: Schedule, gap: float) -> None:
         self.split, self.pool, self.schedule, self.gap = split, pool, schedule, gap
-        self.master, self.penalty = Master(split), Penalty(split)
+        self.master, self.penalty = Master(split, schedule), Penalty(split)
         self.proposal: Proposal = self.master.propose()
         self.centre = self.proposal.point
         self.best: Design | None = None
-        self.lower_bound = -math.inf
+        self.lower_bound, self.proof = -math.inf, self.proposal
+        """The best bound, and the proposal whose duals prove the most."""
         self.is_restricted = False
         """Whether the master holds the integers, or more, fixed. Its bound is then none on the whole."""
         self.rounds = 0
@@ -86,11 +88,9 @@ class Search:
                 return incumbent
             distance = incumbent.cost - proposal.objective
             settled = within(proposal.objective, incumbent.cost, tolerance)
-            if (
-                adapts_penalty
-                and self._slack_pays(incumbent, distance, tolerance)
-                and self.penalty.raise_where(incumbent.penalty_paid)
-            ):
+            # A point that presses on the box while it uses slack is more likely to live off the slack than to be right.
+            pays = self._slack_pays(incumbent, distance, tolerance) or (settled and proposal.boxed)
+            if adapts_penalty and pays and self.penalty.raise_where(incumbent.penalty_paid):
                 incumbent = self._try(incumbent.point, intervals)
             elif settled and not proposal.boxed:
                 return incumbent
@@ -154,8 +154,8 @@ class Search:
 
     def _propose(self) -> Proposal:
         self.proposal = self.master.propose()
-        if not (self.proposal.boxed or self.is_restricted):
-            self.lower_bound = max(self.lower_bound, self.proposal.objective)
+        if not (self.proposal.boxed or self.is_restricted) and self.proposal.objective >= self.lower_bound:
+            self.lower_bound, self.proof = self.proposal.objective, self.proposal
         return self.proposal
 
     def _try(
@@ -168,8 +168,11 @@ class Search:
         try:
             answers = self.pool.solve(requests, self.schedule.checkpoint)
         except UnboundedBlockError:
-            if allow_slack and self.penalty.raise_where(np.ones_like(self.penalty.by_kind)):
-                return self._try(point, intervals)
+            penalty = self.penalty.by_kind
+            if allow_slack and self.penalty.raise_where(np.ones_like(penalty)):
+                with suppress(UnboundedBlockError):
+                    return self._try(point, intervals)
+            self.penalty.by_kind = penalty  # slack was not the cause
             raise
         new_cuts = self.master.add_cuts(point, answers, least_gain)
         if not all(answer.feasible for answer in answers):

@@ -6,12 +6,12 @@ from hyopt_cli.arrays import Ints
 from hyopt_cli.model.program import Program
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.decomposition.assembly import whole_duals, whole_values
-from hyopt_cli.solver.decomposition.block import UnboundedBlockError
+from hyopt_cli.solver.decomposition.block import NEEDED_OPTIONS, UnboundedBlockError
 from hyopt_cli.solver.decomposition.master import Proposal
-from hyopt_cli.solver.decomposition.partition import intervals_of
+from hyopt_cli.solver.decomposition.partition import blocks_of, intervals_of
 from hyopt_cli.solver.decomposition.remote import open_pool
 from hyopt_cli.solver.decomposition.schedule import Schedule
-from hyopt_cli.solver.decomposition.search import NEGLIGIBLE, Search, within
+from hyopt_cli.solver.decomposition.search import Search, within
 from hyopt_cli.solver.decomposition.split import split_program
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, Status, StoppedError
@@ -22,10 +22,14 @@ _COARSE_STAGES = ((8, 5e-2), (3, 2e-2))
 _FIRST_TOLERANCE, _RELAXED_TOLERANCE = 1.8, 0.7
 _TIGHTENING = 0.4
 _SMALLEST_TOLERANCE = 1e-12
+_MOST_IDLE_CHOICES = 8
 
 
-def solve_decomposed(program: Program, step_block: Ints, settings: Settings, control: Control) -> Solution:
+def solve_decomposed(program: Program, settings: Settings, control: Control) -> Solution:
     """Raises `BreakdownError` if the program turns out not to suit it."""
+    if ignored := [f"'{name}'" for name in settings.solver_options if name in NEEDED_OPTIONS]:
+        control.note(f"Blocks need their own {' and '.join(ignored)}. Yours counts only with '--method direct'.")
+    step_block = blocks_of(program)
     split = split_program(program, step_block)
     gap = settings.gap_for(has_integers=bool(program.integer.any()))
     with closing(open_pool(split.blocks, settings, control)) as pool:
@@ -36,7 +40,7 @@ def solve_decomposed(program: Program, step_block: Ints, settings: Settings, con
             raise NoOptimumError from None
         except StoppedError:
             pass
-    return solution_of(run.search, run.priced_by or run.search.proposal, program, control.stop_reason or "time-limit")
+    return solution_of(run.search, run.priced_by or run.search.proof, program, control.stop_reason or "time-limit")
 
 
 class _Run:
@@ -56,8 +60,14 @@ class _Run:
             self._close_gap()
             return
         search.converge(None, _RELAXED_TOLERANCE * search.gap)
+        idle = 0
         while not (search.suffices(search.lower_bound) or self.stopped):
+            search.schedule.checkpoint()
+            before = search.lower_bound, search.best, search.master.cuts_made
             self._try_integers()
+            idle = idle + 1 if before == (search.lower_bound, search.best, search.master.cuts_made) else 0
+            if idle > _MOST_IDLE_CHOICES:
+                raise BreakdownError("the choice of whole units makes no progress")
 
     def _try_integers(self) -> None:
         search, before = self.search, self.search.best
@@ -100,6 +110,5 @@ def solution_of(search: Search, priced_by: Proposal, program: Program, reason: S
     values = whole_values(search.split, search.best)[: len(program.cost)]
     duals = whole_duals(search.split, priced_by)[: len(program.row_lower)]
     objective = float(program.cost @ values)
-    bound = objective if search.best.cost - search.lower_bound <= NEGLIGIBLE else min(search.lower_bound, objective)
     status = "optimal" if search.suffices(search.lower_bound) else reason
-    return Solution(status, "decompose", values, duals, objective, bound, tuple(search.history))
+    return Solution(status, "decompose", values, duals, objective, search.lower_bound, tuple(search.history))

@@ -20,10 +20,11 @@ from hyopt_cli.inputs.case import Case
 from hyopt_cli.model.build import Model, build_model
 from hyopt_cli.results.dataset import build_dataset
 from hyopt_cli.results.summary import finite_or_none, summarise
-from hyopt_cli.sizing import explaining_failures
+from hyopt_cli.sizing import solve_model
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.decomposition.assembly import whole_duals, whole_values
 from hyopt_cli.solver.decomposition.block import UnboundedBlockError
+from hyopt_cli.solver.decomposition.master import Proposal
 from hyopt_cli.solver.decomposition.partition import blocks_of
 from hyopt_cli.solver.decomposition.remote import open_pool
 from hyopt_cli.solver.decomposition.schedule import Schedule
@@ -31,11 +32,10 @@ from hyopt_cli.solver.decomposition.search import Search
 from hyopt_cli.solver.decomposition.solve import solution_of
 from hyopt_cli.solver.decomposition.split import split_program
 from hyopt_cli.solver.derived import design_columns
-from hyopt_cli.solver.highs import check_options
-from hyopt_cli.solver.risk import settle_risk
-from hyopt_cli.solver.scaling import find_scaling
+from hyopt_cli.solver.methods import Method
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, Status, StoppedError, relative_gap
+from hyopt_cli.solver.view import View
 from hyopt_cli.studies.evaluation import Check
 from hyopt_cli.studies.refinement import scores
 from hyopt_cli.studies.refinement.failures import FailureFinder
@@ -62,33 +62,56 @@ class Refinement:
 
 
 def refine(case: Case, refinement: Refinement, settings: Settings, control: Control) -> Check:
-    check_options(settings.solver_options)
     control.report("Building the model")
-    model = build_model(case)
+    return refine_model(build_model(case), refinement, settings, control)
+
+
+def refine_model(model: Model, refinement: Refinement, settings: Settings, control: Control) -> Check:
+    case = model.case
     if model.program.has_commitment:
         raise InputError("Long steps cannot keep units whole. Use 'hyopt solve', or set 'commitment.relax: true'.")
-    with (
-        closing(_Refiner(model, refinement, settings, control)) as refiner,
-        explaining_failures(model, settings, control),
-    ):
-        solution = settle_risk(model, refiner.run(), settings, control)
+    trail = _Trail(np.arange(len(case.horizon.steps)), [])
+
+    def by_refining(view: View, settings: Settings, control: Control) -> Solution:
+        with closing(_Refiner(case, view, refinement, settings, control, trail)) as refiner:
+            return refiner.run()
+
+    first = Method("by refining", by_refining) if len(model.program.cost) else None
+    solution = solve_model(model, settings, control, first)
+    if solution.method != "refine":  # another method took over, at full resolution
+        trail.interval = np.arange(len(case.horizon.steps))
+        trail.record(solution.lower_bound, solution.objective, control.elapsed)
     result = build_dataset(model, solution, control.elapsed).assign_attrs(kind="refinement", rule=refinement.rule)
-    money, history = result["cost"].attrs["units"], refiner.history
+    money, history = result["cost"].attrs["units"], trail.history
     for key, units in (("intervals", "1"), ("lower_bound", money), ("upper_bound", money), ("seconds", "s")):
         values = np.array([each[key] for each in history], dtype=int if key == "intervals" else float)
         result[f"iteration_{key}"] = xr.Variable("iteration", values, {"units": units})
-    result["interval"] = xr.Variable("step", refiner.interval, {"units": "1", "long_name": "the step's last interval"})
+    result["interval"] = xr.Variable("step", trail.interval, {"units": "1", "long_name": "the step's last interval"})
     result = result.assign_coords(iteration=np.arange(1, len(history) + 1))
     return Check(
-        result, summarise(result) | {"rule": refinement.rule, "steps": len(refiner.interval), "iterations": history}
+        result, summarise(result) | {"rule": refinement.rule, "steps": len(trail.interval), "iterations": history}
     )
 
 
+@dataclass
+class _Trail:
+    """The last partition, and the bounds of every round."""
+
+    interval: Ints
+    history: list[dict[str, Any]]
+
+    def record(self, lower: float, upper: float, seconds: float) -> None:
+        bounds = {"lower_bound": finite_or_none(min(lower, upper)), "upper_bound": finite_or_none(upper)}
+        self.history.append({"intervals": int(self.interval[-1] + 1), **bounds, "seconds": seconds})
+
+
 class _Refiner:
-    def __init__(self, model: Model, refinement: Refinement, settings: Settings, control: Control) -> None:
-        self.case, self.refinement, self.control = model.case, refinement, control
-        self.scaling = find_scaling(model.program)
-        self.program = program = self.scaling.apply(model.program)
+    def __init__(
+        self, case: Case, view: View, refinement: Refinement, settings: Settings, control: Control, trail: _Trail
+    ) -> None:
+        self.case, self.refinement, self.control, self.trail = case, refinement, control, trail
+        self.scaling = view.scaling
+        self.program = program = view.program
         step_block = blocks_of(program)
         self.split, self.gap = (
             split_program(program, step_block),
@@ -104,7 +127,8 @@ class _Refiner:
         self.interval: Ints = np.cumsum(opens) - 1
         self.random = np.random.default_rng(refinement.seed)
         self.finder = FailureFinder(self.case, program) if refinement.rule == "rolling-horizon" else None
-        self.history: list[dict[str, Any]] = []
+        self.priced_by: Proposal | None = None
+        trail.history.clear()  # of an attempt under another scaling
 
     def close(self) -> None:
         for pool in self.pools:
@@ -112,19 +136,15 @@ class _Refiner:
 
     def run(self) -> Solution:
         status: Status = "solver-limit"
-        with self.control.costs_scaled(self.scaling.cost), suppress(StoppedError):
-            try:
+        try:
+            with suppress(StoppedError):
                 status = self._iterate()
-            except UnboundedBlockError:
-                raise InputError(
-                    "On long steps this case gains without limit, as by buying in one hour and selling in the next. "
-                    "Give the markets limits, or use 'hyopt solve'."
-                ) from None
-            except BreakdownError as error:
-                self.control.note(f"Stopped, because {error}.")
+        except UnboundedBlockError:
+            raise BreakdownError("on long steps it gains without limit, as by trading between their hours") from None
         self.fine.lower_bound = self.coarse.lower_bound
-        solution = solution_of(self.fine, self.coarse.proposal, self.program, self.control.stop_reason or status)
-        return self.scaling.undo(replace(solution, method="refine", history=()))
+        priced_by = self.priced_by or self.coarse.proof
+        solution = solution_of(self.fine, priced_by, self.program, self.control.stop_reason or status)
+        return replace(solution, method="refine", history=())
 
     def _iterate(self) -> Status:
         for number in range(1, self.refinement.max_iterations + 1):
@@ -204,9 +224,10 @@ class _Refiner:
                 raise
         finally:
             fine.best = fine.best or before
+        if self.split.master.integer.any() and fine.best is not before:
+            self.priced_by = self.coarse.proposal  # prices exist only with the integers fixed
 
     def _record(self) -> None:
-        upper = self.fine.best.cost if self.fine.best else math.inf
-        lower, upper = min(self.coarse.lower_bound, upper) / self.scaling.cost, upper / self.scaling.cost
-        bounds = {"lower_bound": finite_or_none(lower), "upper_bound": finite_or_none(upper)}
-        self.history.append({"intervals": int(self.interval[-1] + 1), **bounds, "seconds": self.control.elapsed})
+        upper, factor = self.fine.best.cost if self.fine.best else math.inf, self.scaling.cost
+        self.trail.interval = self.interval
+        self.trail.record(self.coarse.lower_bound / factor, upper / factor, self.control.elapsed)

@@ -106,7 +106,7 @@ class Roller:
         adapter.pass_program(highs, window)
         if self._basis and self._basis[0] == window.matrix.shape:
             highs.setBasis(self._basis[1])
-        if adapter.run_to_the_end(highs) != adapter.ModelStatus.kOptimal:
+        if adapter.run_warm(highs) != adapter.ModelStatus.kOptimal:
             when = self.case.horizon.describe_step(first)
             raise InfeasibleError(
                 f"The window from {when} has no optimum. Check the storages' bounds and the markets' limits."

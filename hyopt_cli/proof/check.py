@@ -1,0 +1,52 @@
+"""What a solver's answer really shows."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.model.program import Program
+from hyopt_cli.proof.duality import proven_bound
+from hyopt_cli.proof.feasibility import TOLERANCE, worst_violation
+from hyopt_cli.proof.sizes import Sizes, real_sizes
+
+_ROUNDING = 1e-8  # of all that is paid and earned
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    objective: float
+    lower_bound: float
+    """Proven, also where the design is not feasible."""
+    violation: float
+    is_feasible: bool
+    rounding: float
+    """A difference in cost that arithmetic cannot resolve."""
+    sizes: Sizes
+
+
+def check(program: Program, values: Floats, duals: Floats, claimed_bound: float) -> Finding:
+    """With integers, the claim comes from a search tree, which cannot be checked short of searching again.
+
+    It then counts only as far as the duals bear it out for the integers that were chosen. That exposes a search
+    which could not see the costs.
+    """
+    sizes = real_sizes(program, np.nan_to_num(values, posinf=0, neginf=0))
+    violation = worst_violation(program, values, sizes)
+    objective, turnover = float(program.cost @ values), float(np.abs(program.cost) @ np.abs(values))
+    rounding = _ROUNDING * turnover
+    # A design that is clearly cheaper than the bound lives off its violations, however small they look.
+    ceiling = objective + 2 * TOLERANCE * turnover if np.isfinite(objective) else np.inf
+
+    def bound_on(part: Program) -> float:
+        return proven_bound(part, duals, sizes.column, ceiling, min(claimed_bound, objective) - rounding)
+
+    if not program.integer.any():
+        bound = bound_on(program)
+    elif np.isnan(duals).any():
+        bound = claimed_bound
+    else:
+        lower, upper = (np.where(program.integer, values.round(), own) for own in (program.lower, program.upper))
+        bound = min(claimed_bound, bound_on(replace(program, lower=lower, upper=upper)))
+    is_feasible = violation <= TOLERANCE and bound <= objective + TOLERANCE * turnover
+    return Finding(objective, bound, violation, is_feasible, rounding, sizes)

@@ -1,0 +1,64 @@
+"""Setting aside numbers that stand for "never" or "no limit", which would drown the real ones in a solver.
+
+A huge limit is dropped and a huge cost is lowered. Both only relax the program, so its bounds hold for the
+original. So does its design, unless it breaks such a limit or pays such a cost, which the check then finds.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hyopt_cli.arrays import Bools, Floats, largest_by
+from hyopt_cli.model.program import NO_STEP, Program
+from hyopt_cli.solver.scaling import Scaling
+
+_HUGE_LIMIT = 2.0**24  # a million typical flows
+# As multiples of all cheaper costs together, which is about the most that a price can come to.
+_HUGE_COST, _LOWERED_COST = 1024.0, 256.0
+
+
+def huge_limits(program: Program, scaling: Scaling) -> Floats:
+    """By row and then by column: the limit, in scaled units, where it is huge; else infinity."""
+    upper = np.concatenate([program.row_upper * scaling.row, program.upper / scaling.column])
+    may_go = np.concatenate([np.isinf(program.row_lower), (program.lower < program.upper) & ~program.integer])
+    return np.where(may_go & (upper > _HUGE_LIMIT), upper, np.inf)
+
+
+def without_huge_limits(program: Program, scaling: Scaling) -> Program:
+    rows, columns = np.split(np.isfinite(huge_limits(program, scaling)), [len(program.row_lower)])
+    if not (rows.any() or columns.any()):
+        return program
+    return replace(
+        program, row_upper=np.where(rows, np.inf, program.row_upper), upper=np.where(columns, np.inf, program.upper)
+    )
+
+
+def cost_shares(program: Program, scaling: Scaling, in_use: Bools) -> Floats:
+    """How much of each column's cost to keep. What is `in_use` has a real cost, however high."""
+    matrix, in_tail = program.matrix, _tail_entries(program)
+    operating = np.bincount(matrix.indices[in_tail], matrix.data[in_tail], len(program.cost))
+    cost = program.cost + operating * (program.columns.step != NO_STEP)
+    worth = np.abs(cost) * scaling.column
+    if not worth.any():
+        return np.ones(len(cost))
+    by_kind = largest_by(program.columns.kind, worth)
+    real = worth[in_use].max(initial=0) or np.quantile(by_kind[by_kind > 0], 0.5, method="lower")
+    real = worth[(cost < 0) | (program.lower != 0)].max(initial=real)
+    dearer = np.sort(worth[worth > real])
+    cheaper = worth[worth <= real].sum() + np.append(0, np.cumsum(dearer))[:-1]
+    if not (is_huge := dearer > _HUGE_COST * cheaper).any():
+        return np.ones(len(cost))
+    ceiling = _LOWERED_COST * cheaper[is_huge.argmax()]
+    return np.asarray(ceiling / np.maximum(worth, ceiling))
+
+
+def with_costs_lowered(program: Program, share: Floats) -> Program:
+    matrix, in_tail = program.matrix.copy(), _tail_entries(program)
+    matrix.data[in_tail] *= share[matrix.indices[in_tail]]
+    return replace(program, cost=program.cost * share, matrix=matrix)
+
+
+def _tail_entries(program: Program) -> slice:
+    """CVaR has the operating costs in its rows too."""
+    tail, starts = program.rows.get("tail_cost"), program.matrix.indptr
+    return slice(starts[tail.span.start], starts[tail.span.stop]) if tail else slice(0)

@@ -1,0 +1,76 @@
+"""What plain HiGHS makes of a tame case, and whether hyopt's answer to its wild twin agrees."""
+
+from dataclasses import dataclass, replace
+
+import highspy
+import numpy as np
+
+from hyopt_cli import InfeasibleError, UnboundedError
+from hyopt_cli.clock import HOUR
+from hyopt_cli.model.build import build_model
+from hyopt_cli.results.dataset import build_dataset
+from hyopt_cli.sizing import solve_model
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.highs import pass_program
+from hyopt_cli.solver.settings import Settings
+from hyopt_cli.studies.refinement.refine import Refinement, refine_model
+from tests.support.cases import load_dict
+
+METHODS = ("direct", "decompose", "refine")
+GAP = 1e-4
+_TOLERANCES = ("primal_feasibility_tolerance", "dual_feasibility_tolerance", "mip_feasibility_tolerance")
+
+
+@dataclass(frozen=True)
+class Reference:
+    status: str
+    """`optimal`, `infeasible`, `unbounded`, or `unknown` if HiGHS cannot tell."""
+    objective: float = np.nan
+    bound: float = np.nan
+    noise: float = np.nan
+
+
+def reference_for(case):
+    program = build_model(load_dict(case)).program
+    highs = _run(program)
+    if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+        objective, values = highs.getObjectiveValue(), np.array(highs.getSolution().col_value)
+        bound = highs.getInfo().mip_dual_bound if program.integer.any() else objective
+        return Reference("optimal", objective, bound, 2e-6 * np.abs(program.cost) @ np.abs(values) + 1e-9)
+    if highs.getModelStatus().name not in ("kInfeasible", "kUnbounded", "kUnboundedOrInfeasible"):
+        return Reference("unknown")
+    outcome = _run(replace(program, cost=np.zeros_like(program.cost))).getModelStatus().name
+    return Reference({"kOptimal": "unbounded", "kInfeasible": "infeasible"}.get(outcome, "unknown"))
+
+
+def _run(program):
+    highs = highspy.Highs()
+    options = {"output_flag": False, "mip_rel_gap": 1e-6, "mip_abs_gap": 0.0, "time_limit": 60.0}
+    for name, value in (options | dict.fromkeys(_TOLERANCES, 1e-9)).items():
+        highs.setOptionValue(name, value)
+    pass_program(highs, program)
+    highs.run()
+    return highs
+
+
+def methods_for(case):
+    has_commitment = any("commitment" in plant for plant in case["generators"].values())
+    return [method for method in METHODS if not (has_commitment and method == "refine")]
+
+
+def assert_agrees(reference, model, method, money=1, seconds=None):
+    """Returns the result, if there is one."""
+    try:
+        if method == "refine":
+            result = refine_model(model, Refinement(start=4 * HOUR), Settings(gap=GAP, jobs=1), Control(seconds)).result
+        else:
+            result = build_dataset(model, solve_model(model, Settings(method, GAP, jobs=1), Control(seconds)), 0)
+    except (InfeasibleError, UnboundedError) as error:
+        assert error.status == reference.status, error  # noqa: PT017
+        return None
+    assert result.status == reference.status
+    assert result.objective / money >= reference.bound - reference.noise
+    assert result.lower_bound / money <= reference.objective + reference.noise
+    assert (result.objective - result.lower_bound) / money <= GAP * abs(result.objective / money) + reference.noise
+    assert not np.isnan(result["price"]).any()
+    return result

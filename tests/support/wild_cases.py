@@ -1,0 +1,147 @@
+"""Random cases as planners bring them, each beside a tame twin that has the same optimum."""
+
+import copy
+from dataclasses import dataclass
+
+from tests.support.random_cases import drawn, random_system
+
+LARGEST = 1e18
+AWKWARD_SIZES = [1.6666666, 3.3333333, 1 / 3, 0.7, 35]
+
+
+def sized(scale, **keys):
+    return {"capex": scale, "lifetime": "87600h", "fixed_cost": scale / 20, **keys}
+
+
+def random_venture(r, longest=12):
+    """A system in everyday numbers that may trade, lack a load, and be infeasible or unbounded."""
+    case = random_system(r, longest, may_fail=True)
+    wind = case["generators"]["wind"]["capacity"]
+    if r.random() < 0.3:
+        case["links"]["line"]["capacity"] = sized(r.choice([1e3, 1e5]), **r.choice([{}, {"existing": 2}]))
+    if r.random() < 0.25:
+        size = r.choice(AWKWARD_SIZES)
+        wind |= {"unit_size": size, "min": r.choice([0, round(3 * size)]), "max": r.choice([None, 200])}
+    if r.random() < 0.6:
+        _open_a_market(case, r)
+    if r.random() < 0.2:
+        case["generators"]["wind"]["marginal_cost"] = -r.choice([1, 15])
+        wind["max"] = wind.get("max") or 200
+    if r.random() < 0.2:
+        case["converters"]["electrolyser"]["marginal_cost"] = -3
+    if r.random() < 0.1:
+        case["generators"]["gas"]["commitment"] = {"units": 2, "min_load": 0.4, "start_cost": 30, "min_up": "2h"}
+    case["risk"]["beta"] = r.choice([0, 0, 0, 0.5, 0.5, 1])
+    _thin_out(case, r)
+    return case
+
+
+def _open_a_market(case, r):
+    market = {"bus": "el", "sell_price": "price", "buy_price": r.choice([None, "price", 95])}
+    if r.random() < 0.7:
+        case["buses"]["grid"], market["bus"] = {}, "grid"
+        capacity = r.choice([10, sized(1e5), sized(1e4, max=20)])
+        case["links"]["tie"] = {"from": "el", "to": "grid", "capacity": capacity, "efficiency": r.choice([1, 0.97])}
+        case["links"]["tie"]["one_way"] = market["buy_price"] is None
+    case["markets"]["spot"] = market
+    if r.random() < 0.8:  # or most would be unbounded
+        case["generators"]["wind"]["capacity"]["max"] = 200
+        case["storages"]["battery"]["capacity"]["max"] = 100
+        case["storages"]["tank"]["capacity"]["max"] = 1e5
+
+
+def _thin_out(case, r):
+    loads = r.choice(["whole", "whole", "none", "tiny"])
+    if loads == "none":
+        case["loads"] = {}
+    elif loads == "tiny":
+        case["loads"] = {"town": {"bus": "el", "demand": 1e-5}}
+    if r.random() < 0.4:
+        case["loads"].pop("works", None)
+        del case["buses"]["h2"], case["storages"]["tank"], case["buses"]["heat"], case["markets"]["heating"]
+        case["converters"] = {}
+    for section, name in (
+        ("contracts", "steel"),
+        ("storages", "battery"),
+        ("generators", "gas"),
+        ("markets", "backup"),
+    ):
+        if r.random() < 0.25:
+            del case[section][name]
+
+
+def with_idle_extremes(case, r):
+    """With limits that no optimum reaches, and costs that none pays. That holds only if `case` has an optimum."""
+    case = copy.deepcopy(case)
+
+    def add(part, key, lowest):
+        if part.get(key) is None and r.random() < 0.5:
+            part[key] = 10.0 ** r.randint(lowest, 15)
+
+    for capacity in _capacities(case):
+        if isinstance(capacity, dict):
+            add(capacity, "max", 9)
+    for market in case["markets"].values():
+        add(market, "max_buy", 9)
+        add(market, "max_sell", 9)
+    for load in case["loads"].values():
+        add(load, "shortage_cost", 12)
+    add(case["economics"], "emission_cap", 12)
+    if r.random() < 0.2:
+        case["markets"]["last-resort"] = {"bus": "el", "buy_price": 10.0 ** r.randint(12, 15)}
+    if r.random() < 0.2:
+        case["generators"]["forbidden"] = {"bus": "el", "capacity": sized(10.0 ** r.randint(14, 15))}
+    return case
+
+
+def _capacities(case):
+    for section in ("generators", "converters", "storages", "links"):
+        for part in case[section].values():
+            yield from (part[key] for key in ("capacity", "power") if part.get(key) is not None)
+
+
+def in_other_units(case, units):
+    """The same system with each figure multiplied. Its optimum is `units.money` times as large."""
+    case = copy.deepcopy(case)
+    unit, money = {bus: units.mass if bus == "h2" else units.energy for bus in case["buses"]}, units.money
+
+    def times(value, factor):
+        if isinstance(value, str):
+            return {"series": value, "scale": factor}
+        if isinstance(value, dict):
+            return {"by_node": {node: own * factor for node, own in value["by_node"].items()}}
+        return min(value * factor, LARGEST)
+
+    def convert(part, amount):
+        factors = dict.fromkeys(_AMOUNTS, amount) | dict.fromkeys(_PRICES, money / amount)
+        for key, value in part.items():
+            if isinstance(value, dict) and key in ("capacity", "power", "commitment"):
+                convert(value, amount)
+            elif value is not None and key in (factors := factors | {"emissions": 1 / amount, "start_cost": money}):
+                part[key] = times(value, factors[key])
+
+    for section in ("loads", "generators", "converters", "storages", "links", "markets", "contracts"):
+        for part in case[section].values():
+            convert(part, unit[next(part[key] for key in ("bus", "from", "rated_on", "input") if key in part)])
+    for part in case["converters"].values():
+        part["outputs"] = {bus: own * unit[bus] / unit[part["input"]] for bus, own in part["outputs"].items()}
+    case["economics"]["carbon_price"] = times(case["economics"]["carbon_price"], money)
+    return case
+
+
+_AMOUNTS = ("demand", "capacity", "existing", "min", "max", "unit_size", "min_level", "max_buy", "max_sell", "max_rate")
+_PRICES = ("capex", "fixed_cost", "marginal_cost", "shortage_cost", "buy_price", "sell_price", "price", "penalty")
+
+
+@dataclass(frozen=True)
+class Units:
+    energy: float
+    mass: float
+    money: float
+
+
+def random_units(r):
+    return Units(*(r.choice([1e-6, 1e-3, 1, 1, 3.6, 1e3, 1e6]) for _ in range(3)))
+
+
+ventures, units = drawn(random_venture), drawn(random_units)
