@@ -1,14 +1,14 @@
-"""The clock, Ctrl-C and progress reports of one run."""
+"""The clock, Ctrl-C or SIGTERM, and progress reports of one run."""
 
 import math
 import signal
-import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeVar
 
+from hyopt_cli.signals import reacting_to_signals
 from hyopt_cli.solver.solution import Status
 
 T = TypeVar("T")
@@ -96,18 +96,12 @@ class Control:
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
-        """The first Ctrl-C asks solvers to stop with what they have. The second stops at once."""
-        previous = signal.getsignal(signal.SIGINT)
-        if threading.current_thread() is not threading.main_thread() or not callable(previous):
-            yield
-            return
+        """Ctrl-C or SIGTERM asks solvers to stop with what they have. A Ctrl-C after that stops at once."""
 
-        def note_interrupt(*_: object) -> None:
+        def note_interrupt(number: int) -> None:
+            if self.interrupted and number == signal.SIGINT:
+                raise KeyboardInterrupt
             self.interrupted = True
-            signal.signal(signal.SIGINT, previous)
 
-        signal.signal(signal.SIGINT, note_interrupt)
-        try:
+        with reacting_to_signals(note_interrupt):
             yield
-        finally:
-            signal.signal(signal.SIGINT, previous)

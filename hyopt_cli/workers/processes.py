@@ -3,13 +3,16 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from typing import Any
 
 from hyopt_cli.errors import WorkerLostError
+from hyopt_cli.signals import STOP_SIGNALS, holding_signals
 
 
 class Processes:
@@ -28,10 +31,11 @@ class Processes:
         # Forking is not safe beside threads.
         pool = self._idle.pop() if self._idle else ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _serve)
         try:
-            future = pool.submit(function, *arguments)
+            with holding_signals(), _children_born_deaf():
+                future = pool.submit(function, *arguments)
+                self._busy[future] = pool
         except BrokenProcessPool:
             return self.submit(function, *arguments)
-        self._busy[future] = pool
         return future
 
     def result(self, future: Future[Any]) -> Any:
@@ -43,18 +47,32 @@ class Processes:
 
     def close(self) -> None:
         for child in set(multiprocessing.active_children()) - self._foreign:
-            child.terminate()
+            child.kill()  # they ignore SIGTERM
         for pool in (*self._idle, *self._busy.values()):
             pool.shutdown()
 
 
+@contextmanager
+def _children_born_deaf() -> Iterator[None]:
+    """A child inherits the mask, which shields it until it gets to `_serve`."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def _serve() -> None:
-    """Ctrl-C is the parent's to handle, and a worker does not outlive it."""
+    """Signals to the whole group are the parent's to handle, and a worker does not outlive it."""
 
     def follow_parent() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
             os._exit(1)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for number in STOP_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
     threading.Thread(target=follow_parent, daemon=True).start()

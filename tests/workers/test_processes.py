@@ -1,5 +1,7 @@
+import multiprocessing
 import operator
 import os
+import signal
 from contextlib import closing
 from functools import partial
 
@@ -32,3 +34,16 @@ def test_jobs_are_drawn_only_as_there_is_room():
 def test_what_a_job_raises_reaches_the_caller():
     with closing(Processes(1)) as workers, pytest.raises(ValueError, match="invalid literal"):
         in_order(workers, int, ["1", "x"])
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_process_ignores_signals_from_its_start_and_is_still_ended(number):
+    others = set(multiprocessing.active_children())
+    with closing(Processes(1)) as workers:
+        first = workers.submit(os.getpid)
+        (child,) = set(multiprocessing.active_children()) - others
+        os.kill(child.pid, number)
+        assert workers.result(first) == child.pid
+        assert workers.result(workers.submit(signal.raise_signal, number)) is None
+        workers.submit(signal.pause)
+    assert not child.is_alive()
