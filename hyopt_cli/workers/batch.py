@@ -7,14 +7,12 @@ from itertools import islice
 from typing import Any, Protocol, TypeVar
 
 from hyopt_cli.errors import WorkerLostError
-from hyopt_cli.workers.cluster import Cluster
+from hyopt_cli.workers.cluster import POLL_SECONDS, Cluster
 from hyopt_cli.workers.processes import Processes
 
 Key = TypeVar("Key")
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
-
-POLL_SECONDS = 0.5
 
 
 class Workers(Protocol):
@@ -30,8 +28,10 @@ class Workers(Protocol):
     def close(self) -> None: ...
 
 
-def open_workers(scheduler: str | None, processes: int, note: Callable[[str], None]) -> closing[Workers]:
-    return closing(Processes(processes) if scheduler is None else Cluster(scheduler, note))
+def open_workers(
+    scheduler: str | None, processes: int, note: Callable[[str], None], stops: Callable[[], bool] = lambda: False
+) -> closing[Workers]:
+    return closing(Processes(processes) if scheduler is None else Cluster(scheduler, note, stops))
 
 
 def run_each(
@@ -40,11 +40,14 @@ def run_each(
     jobs: Iterable[tuple[Key, Job]],
     stops: Callable[[], bool] = lambda: False,
 ) -> Iterator[tuple[Key, Outcome | WorkerLostError]]:
-    """Outcomes as they finish. A job is drawn only once there is room for it, so few are in memory at a time."""
+    """Outcomes as they finish. A job is drawn only once there is room for it, so few are in memory at a time.
+
+    Once it `stops`, only the outcomes that are ready still come.
+    """
     waiting, finished = iter(jobs), queue.SimpleQueue[Any]()
     running: dict[Any, Key] = {}
-    while not stops():
-        for key, job in islice(waiting, max(workers.slots() - len(running), 0)):
+    while not (stopped := stops()) or not finished.empty():
+        for key, job in islice(waiting, 0 if stopped else max(workers.slots() - len(running), 0)):
             future = workers.submit(function, job)
             running[future] = key
             future.add_done_callback(finished.put)

@@ -4,21 +4,26 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, wait
 from contextlib import contextmanager, suppress
 from typing import Any
 
 from hyopt_cli.errors import ClusterError, Problem, WorkerLostError
 from hyopt_cli.version import __version__
+from hyopt_cli.workers.parcel import packed
 
+POLL_SECONDS = 0.5
 CONNECTING_SECONDS = 4
 WAITING_SECONDS = 120
 """For a first worker, or for one to replace the last."""
 
 
 class Cluster:
-    def __init__(self, address: str, note: Callable[[str], None] = lambda text: None) -> None:
-        self._address, self._note = address, note
+    def __init__(
+        self, address: str, note: Callable[[str], None] = lambda text: None, stops: Callable[[], bool] = lambda: False
+    ) -> None:
+        """`stops` ends a wait for workers early."""
+        self._address, self._note, self._stops = address, note, stops
         self._checked: set[str] = set()
         try:
             import distributed.versions
@@ -36,21 +41,12 @@ class Cluster:
             )
 
     def threads(self) -> dict[str, int]:
-        """By worker. It waits for there to be one."""
-        deadline = None
-        with self._connected():
-            while not (threads := self._client.nthreads()):
-                if deadline is None:
-                    deadline = time.monotonic() + WAITING_SECONDS
-                    self._note(f"Waiting up to {WAITING_SECONDS} s for a worker to join {self._address}.")
-                if time.monotonic() > deadline:
-                    raise _refusal(f"The cluster has no worker. Start one with 'dask worker {self._address}'.")
-                time.sleep(0.2)
-            self._check_versions(set(threads) - self._checked)
-        return dict(sorted(threads.items()))
+        """Of each worker that takes work. It waits for there to be one."""
+        return self._once_there_are(self._working)
 
     def slots(self) -> int:
-        return sum(self.threads().values())
+        """Workers that pause or retire count too, since they go on with the jobs that they have."""
+        return sum(self._once_there_are(self._client.nthreads).values())
 
     def place(self, value: Any, worker: str) -> Any:
         """A handle to use as an argument. The value lives as long as the handle, and is lost with the worker."""
@@ -61,19 +57,71 @@ class Cluster:
 
     def submit(self, function: Callable[..., Any], *arguments: Any, worker: str | None = None) -> Any:
         """Unless it is tied to a worker, Dask starts it again elsewhere if its worker is lost."""
+
+        def run(*parts: Any) -> Any:  # nested, so that it is sent whole and the scheduler needs no hyopt
+            from hyopt_cli.workers.parcel import run_parcel
+
+            return run_parcel(*parts)
+
+        parts = packed(function, arguments)
         with self._connected(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            return self._client.submit(_in_new_thread, function, *arguments, pure=False, workers=worker and [worker])
+            return self._client.submit(run, *parts, pure=False, workers=worker and [worker])
 
     def result(self, future: Any) -> Any:
+        return self.finished(future).result()
+
+    def finished(
+        self, future: Any, worker: str | None = None, checkpoint: Callable[[], None] = lambda: None
+    ) -> Future[Any]:
+        """Waits for a job, and gives what it returned or raised, or a `WorkerLostError`. `worker` is as in `submit`.
+
+        Dask itself waits for ever if no worker may run a job, even one that was done and whose answer is now lost.
+        """
+        fetching = _in_background(lambda: self._fetch(future))
+        while not wait([fetching], POLL_SECONDS).done:
+            checkpoint()
+            if worker is None:
+                self.slots()
+            elif worker not in self._working():
+                with self._connected():
+                    future.cancel()
+                abandoned: Future[Any] = Future()
+                abandoned.set_exception(WorkerLostError(f"The worker {worker} is gone."))
+                return abandoned
+        return fetching
+
+    def close(self) -> None:
+        _within(CONNECTING_SECONDS, self._client.close)
+
+    def _fetch(self, future: Any) -> Any:
         with self._connected(), suppress(*self._losses):
-            return future.result()
+            try:
+                return future.result()
+            except ImportError:  # from a worker that took the job before it could be checked
+                self._check_versions(set(self._client.nthreads()))
+                raise
         with self._connected():
             self._client.nthreads()  # or it is the scheduler that is lost
         raise WorkerLostError("It was lost with its workers. See their logs, and check their memory.")
 
-    def close(self) -> None:
-        _within(CONNECTING_SECONDS, self._client.close)
+    def _working(self) -> dict[str, int]:
+        """Without workers that retire, or pause for lack of memory: either may start no job ever again."""
+        with self._connected():
+            return dict(self._client.sync(self._client.scheduler.ncores_running))
+
+    def _once_there_are(self, workers: Callable[[], dict[str, int]]) -> dict[str, int]:
+        deadline = None
+        with self._connected():
+            while not (threads := workers()):
+                if deadline is None:
+                    deadline = time.monotonic() + WAITING_SECONDS
+                    self._note(f"Waiting up to {WAITING_SECONDS} s for a worker to join {self._address}.")
+                if time.monotonic() > deadline or self._stops():
+                    raise _refusal(f"The cluster has no worker. Start one with 'dask worker {self._address}'.")
+                time.sleep(0.2)
+            self._check_versions(set(threads) - self._checked)
+        return dict(sorted(threads.items()))
 
     def _check_versions(self, workers: set[str]) -> None:
         def installed() -> str | None:  # nested, so that it is sent whole and runs without hyopt
@@ -103,22 +151,23 @@ class Cluster:
 
 def _within(seconds: float, call: Callable[[], Any]) -> Any:
     """None if it fails or takes longer. Dask waits for ever at a port that speaks another protocol."""
-    returned = []
+    with suppress(Exception):  # a malformed address can raise anything
+        return _in_background(call).result(seconds)
+    return None
+
+
+def _in_background(call: Callable[[], Any]) -> Future[Any]:
+    """Unlike an executor's thread, one that never ends does not keep the process alive."""
+    outcome: Future[Any] = Future()
 
     def attempt() -> None:
-        with suppress(Exception):  # a malformed address can raise anything
-            returned.append(call())
+        try:
+            outcome.set_result(call())
+        except BaseException as error:
+            outcome.set_exception(error)
 
-    thread = threading.Thread(target=attempt, daemon=True)
-    thread.start()
-    thread.join(seconds)
-    return returned[0] if returned else None
-
-
-def _in_new_thread(function: Callable[..., Any], *arguments: Any) -> Any:
-    """HiGHS fixes its number of threads for the thread that first calls it, and a worker's serve many runs."""
-    with ThreadPoolExecutor(1) as thread:
-        return thread.submit(function, *arguments).result()
+    threading.Thread(target=attempt, daemon=True).start()
+    return outcome
 
 
 def _refusal(message: str) -> ClusterError:

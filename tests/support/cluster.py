@@ -11,6 +11,11 @@ import time
 import distributed
 
 DASK = (sys.executable, "-m", "dask")
+DASK_WITHOUT_HYOPT = (
+    sys.executable,
+    "-c",
+    "import sys; sys.modules['hyopt_cli'] = None; from dask.__main__ import main; main()",
+)
 ON_LOOPBACK = ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0")
 
 
@@ -24,15 +29,15 @@ class LocalCluster:
         self.folder, self.port, self.processes = folder, free_port(), []
         self.address = f"tcp://127.0.0.1:{self.port}"
 
-    def start(self, *arguments):
+    def start(self, *arguments, dask=DASK):
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         # Dask can wait this long for a worker that was killed with an answer in hand; its default is 30 s.
         place = {"cwd": self.folder, "env": os.environ | {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "5s"}}
-        self.processes.append(subprocess.Popen([*DASK, *arguments], start_new_session=True, **place, **quiet))
+        self.processes.append(subprocess.Popen([*dask, *arguments], start_new_session=True, **place, **quiet))
         return self.processes[-1]
 
     def start_scheduler(self):
-        return self.start("scheduler", "--port", str(self.port), *ON_LOOPBACK)
+        return self.start("scheduler", "--port", str(self.port), *ON_LOOPBACK, dask=DASK_WITHOUT_HYOPT)
 
     def start_worker(self, threads=1):
         return self.start("worker", self.address, "--nthreads", str(threads), "--no-nanny", *ON_LOOPBACK)
@@ -46,6 +51,16 @@ class LocalCluster:
             while len(client.nthreads()) != count:
                 assert time.monotonic() < deadline, "the workers did not start"
                 time.sleep(0.1)
+
+    def retire(self, worker, **options):
+        """In good order: its data moves to the others."""
+        with self.client() as client:
+            assert client.retire_workers([worker], **options)
+
+    def pids(self):
+        """By worker."""
+        with self.client() as client:
+            return client.run(os.getpid)
 
     def close(self):
         for process in self.processes:

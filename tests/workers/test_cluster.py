@@ -1,6 +1,10 @@
-"""Against a real scheduler and two workers. The answers to compare with are those of this machine."""
+"""Against a real scheduler and two workers. The answers to compare with are those of this machine.
+
+The scheduler cannot import hyopt.
+"""
 
 import json
+import signal
 import socket
 import sys
 from contextlib import closing
@@ -11,8 +15,10 @@ import pytest
 import xarray as xr
 
 from hyopt_cli import InputError, load_case, read_result, solve
+from hyopt_cli.errors import WorkerLostError
 from hyopt_cli.sizing import solve_case
 from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.decomposition.remote import ClusterPool
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.workers import cluster as adapter
 from hyopt_cli.workers.batch import run_each
@@ -45,7 +51,7 @@ def winter():
     return case, solve(case, method="decompose")
 
 
-def solved_while(case, cluster, mishap, at="Round 5"):
+def solved_while(case, cluster, mishap, at="Round 2"):
     """The result, and the notes."""
     notes, pending = [], [mishap]
 
@@ -146,6 +152,56 @@ def test_a_killed_workers_blocks_move_to_the_other(cluster, winter, noticed_firs
     assert_same_within_the_gap(result, winter[1])
 
 
+@pytest.fixture
+def retire_one(cluster):
+    address, pid = min(cluster.pids().items())
+    yield lambda **options: cluster.retire(address, **options)
+    kill(next(worker for worker in cluster.workers if worker.pid == pid))
+    cluster.wait_for_workers(1)
+
+
+def test_a_retired_workers_blocks_move_to_the_other(cluster, winter, retire_one):
+    result, notes = solved_while(winter[0], cluster, retire_one)
+    assert ("Others take over its blocks" in notes, "this machine" in notes) == (True, False)
+    assert_same_within_the_gap(result, winter[1])
+
+
+def test_a_worker_may_retire_before_a_dispatch_and_linger(cluster, winter, retire_one, monkeypatch):
+    dispatch, pending = ClusterPool.dispatch, [retire_one]
+
+    def dispatch_after_a_retirement(pool, requests):
+        if pending:
+            pending.pop()(close_workers=False, remove=False)
+        return dispatch(pool, requests)
+
+    monkeypatch.setattr(ClusterPool, "dispatch", dispatch_after_a_retirement)
+    assert_same_within_the_gap(solve(winter[0], method="decompose", scheduler=cluster.address), winter[1])
+    assert not pending
+
+
+def test_an_answer_that_is_lost_with_its_worker_is_not_waited_for(cluster):
+    address, pid = min(cluster.pids().items())
+    with closing(adapter.Cluster(cluster.address)) as workers:
+        future = workers.submit(abs, -1, worker=address)
+        assert future.exception() is None  # it is done, and only the worker has the answer
+        kill(next(worker for worker in cluster.workers if worker.pid == pid))
+        with pytest.raises(WorkerLostError):
+            workers.finished(future, address).result()
+    cluster.wait_for_workers(1)
+
+
+def test_sigterm_that_also_ends_the_workers_gives_a_design(cluster, winter):
+    def end_the_job():
+        for worker in cluster.workers:
+            kill(worker)
+        cluster.wait_for_workers(0)
+        signal.raise_signal(signal.SIGTERM)
+
+    result, notes = solved_while(winter[0], cluster, end_the_job)
+    assert (result.status, "on this machine" in notes) == ("interrupted", True)
+    assert result.objective >= winter[1].lower_bound
+
+
 def test_a_job_whose_worker_is_killed_runs_again(cluster, tmp_path):
     def square_after_one_death(number):
         import os
@@ -187,6 +243,14 @@ def test_a_cluster_without_workers_is_waited_for_and_then_refused(started, monke
     ):
         workers.slots()
     assert "Waiting" in notes[0]
+
+
+def test_a_signal_ends_the_wait_for_a_first_worker(started, winter):
+    for worker in started.workers:
+        kill(worker)
+    started.wait_for_workers(0)
+    with pytest.raises(KeyboardInterrupt):
+        solved_while(winter[0], started, lambda: signal.raise_signal(signal.SIGTERM), at="Waiting")
 
 
 @pytest.mark.parametrize("kind", ["closed", "mute", "empty", "malformed"])

@@ -13,14 +13,19 @@ from hyopt_cli.workers.cluster import Cluster
 class Runner:
     def __init__(self, settings: Settings, control: Control) -> None:
         self._control, self._threads = control, ThreadPoolExecutor(settings.workers)
-        self._cluster = None if settings.scheduler is None else Cluster(settings.scheduler, control.note)
-        self.slots = self._cluster.slots() if self._cluster else settings.workers
+        self._cluster = None if settings.scheduler is None else Cluster(settings.scheduler, control.note, self._stops)
+        try:
+            self.slots = self._cluster.slots() if self._cluster else settings.workers
+        except BaseException:
+            self.close()
+            control.end()
+            raise
 
     def run(self, attempts: list[Attempt]) -> list[Outcome]:
         control = self._control
         if self._cluster:
             try:
-                outcomes = in_order(self._cluster, Attempt.run, attempts, lambda: control.stop_reason is not None)
+                outcomes = in_order(self._cluster, Attempt.run, attempts, self._stops)
                 return [outcome or NOTHING_FOUND for outcome in outcomes]
             except (ClusterError, WorkerLostError):
                 control.note("The cluster is lost. Going on with the scenarios on this machine.")
@@ -32,3 +37,6 @@ class Runner:
         self._threads.shutdown()
         if self._cluster:
             self._cluster.close()
+
+    def _stops(self) -> bool:
+        return self._control.stop_reason is not None

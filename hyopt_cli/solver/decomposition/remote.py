@@ -1,7 +1,7 @@
 """Blocks on a Dask cluster. Each worker is sent its share once, and keeps the bases between rounds."""
 
-import threading
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +14,6 @@ from hyopt_cli.solver.decomposition.block import Answer, Request
 from hyopt_cli.solver.decomposition.pool import Checkpoint, Pool, ThreadPool
 from hyopt_cli.solver.decomposition.split import Block
 from hyopt_cli.solver.settings import OptionValue, Settings
-from hyopt_cli.workers.batch import POLL_SECONDS
 from hyopt_cli.workers.cluster import Cluster
 
 _MOST_LOSSES_IN_A_ROUND = 5  # beyond that, it is the blocks that kill the workers
@@ -23,7 +22,8 @@ _MOST_LOSSES_IN_A_ROUND = 5  # beyond that, it is the blocks that kill the worke
 def open_pool(blocks: Sequence[Block], settings: Settings, control: Control) -> Pool:
     if settings.scheduler is None:
         return ThreadPool(blocks, settings.solver_options, settings.workers)
-    return ClusterPool(Cluster(settings.scheduler, control.note), blocks, settings, control)
+    cluster = Cluster(settings.scheduler, control.note, lambda: control.stop_reason is not None)
+    return ClusterPool(cluster, blocks, settings, control)
 
 
 @dataclass(eq=False)
@@ -66,6 +66,7 @@ class ClusterPool:
             self._house_the_homeless()
         except BaseException:
             cluster.close()
+            control.end()
             raise
 
     def solve(self, requests: Sequence[Request], checkpoint: Checkpoint) -> list[Answer]:
@@ -86,9 +87,9 @@ class ClusterPool:
             for _ in range(0 if self._here else _MOST_LOSSES_IN_A_ROUND):
                 self._house_the_homeless()
                 homes = [home for home in self._homes if home.blocks[0] not in answers]
-                for home, future in self._ask(homes, task, requests, checkpoint):
+                for home, outcome in self._ask(homes, task, requests, checkpoint):
                     try:
-                        answers.update(zip(home.blocks, self._cluster.result(future), strict=True))
+                        answers.update(zip(home.blocks, outcome.result(), strict=True))
                     except WorkerLostError:
                         self._homes.remove(home)
                         self._control.note(f"The worker {home.worker} is gone. Others take over its blocks.")
@@ -98,18 +99,17 @@ class ClusterPool:
 
     def _ask(
         self, homes: list[_Home], task: Callable[..., Any], requests: Sequence[Request], checkpoint: Checkpoint
-    ) -> list[tuple[_Home, Any]]:
+    ) -> list[tuple[_Home, Future[Any]]]:
         """Waits for all, also after a failure, so that no block is still running when the next round starts."""
         checkpoint()
-        asked, answered = [], threading.Semaphore(0)
-        for home in homes:
-            future = self._cluster.submit(task, home.share, [requests[i] for i in home.blocks], worker=home.worker)
-            future.add_done_callback(lambda _: answered.release())
-            asked.append((home, future))
-        for _ in homes:
-            while not answered.acquire(timeout=POLL_SECONDS):
-                checkpoint()
-        return asked
+        futures = [
+            self._cluster.submit(task, home.share, [requests[i] for i in home.blocks], worker=home.worker)
+            for home in homes
+        ]
+        return [
+            (home, self._cluster.finished(future, home.worker, checkpoint))
+            for home, future in zip(homes, futures, strict=True)
+        ]
 
     def _house_the_homeless(self) -> None:
         housed = {block for home in self._homes for block in home.blocks}
