@@ -6,6 +6,8 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
+
 from tests.support.cases import ROOT
 
 
@@ -26,3 +28,11 @@ def test_the_wheel_carries_the_examples_and_the_reports_assets(tmp_path):
     assert json.loads(answer)["status"] == "optimal"
     assert (tmp_path / "offshore-mean-fan.nc").is_file()
     assert "Plotly.react" in (tmp_path / "offshore-mean-fan.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("command", "meaning"),
+    [("solve", "The case file."), ("report", "Result files, or folders of them."), ("export", "A case or a result.")],
+)
+def test_the_installed_typer_shows_the_help_of_arguments(hyopt, command, meaning):
+    assert meaning in " ".join(hyopt(command, "--help").stdout.split())
