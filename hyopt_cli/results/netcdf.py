@@ -1,21 +1,31 @@
-"""Result files."""
+"""Result files. They pass through bytes both ways, for the reasons in `netcdf_bytes`."""
 
-import errno
 import os
+import tempfile
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
 from hyopt_cli.errors import InputError, Problem
-from hyopt_cli.files import replacing
+from hyopt_cli.files import save
+from hyopt_cli.netcdf_bytes import read_netcdf_bytes
+from hyopt_cli.signals import holding_signals
 from hyopt_cli.version import RESULT_FORMAT
 
 _COMPRESSED = {"zlib": True, "complevel": 1}
 
 
 def write_result(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
-    """Write a result as NetCDF, whole or not at all: an older file survives a failure."""
+    """Write a result as NetCDF, whole or not at all: an older file survives a failure.
+
+    If `path` cannot be written, the result is saved elsewhere, and the `InputError` says where.
+    """
+    with holding_signals():
+        save(_as_bytes(result), Path(path))
+
+
+def _as_bytes(result: xr.Dataset) -> bytes:
     result = result.drop_encoding()
     encoding: dict[Any, dict[str, Any]] = {}
     for name, variable in result.variables.items():
@@ -25,11 +35,14 @@ def write_result(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
         elif "step" in variable.dims and variable.size:
             # As characters, the names on every step compress to almost nothing.
             encoding[name] = _COMPRESSED | ({"dtype": "S1"} if is_text else {})
-    with replacing(Path(path)) as draft:
-        try:
-            result.to_netcdf(draft, engine="netcdf4", encoding=encoding)
-        except RuntimeError as error:  # how netCDF4 reports a full disk
-            raise OSError(errno.EIO, str(error)) from None
+    try:
+        with tempfile.TemporaryDirectory(prefix="hyopt-", ignore_cleanup_errors=True) as folder:
+            scratch = Path(folder, "result.nc")
+            result.to_netcdf(scratch, engine="netcdf4", encoding=encoding)
+            return scratch.read_bytes()
+    except (OSError, RuntimeError, UnicodeError):  # netCDF4 reports a full disk as a RuntimeError
+        # Second best: a file that is made in memory has its variables sorted by name, and cannot be appended to.
+        return bytes(result.to_netcdf(engine="netcdf4", encoding=encoding))
 
 
 def is_netcdf(path: Path) -> bool:
@@ -42,10 +55,15 @@ def read_result(path: str | os.PathLike[str]) -> xr.Dataset:
     def refusal(message: str) -> InputError:
         return InputError(Problem(message, str(path)))
 
-    if not Path(path).is_file():
-        raise refusal("There is no such file. Check the path.")
     try:
-        result = xr.load_dataset(Path(path).resolve(), engine="netcdf4")
+        if not Path(path).is_file():
+            raise refusal("There is no such file. Check the path.")
+        content = read_netcdf_bytes(Path(path))
+    except OSError as error:
+        cure = "Check its permissions, and close any program that has it open."
+        raise refusal(f"Cannot read this file ({error.strerror or error}). {cure}") from None
+    try:
+        result = xr.load_dataset(content, engine="netcdf4")
     except (OSError, RuntimeError, ValueError, KeyError):
         raise refusal("This is not a NetCDF file, or it is cut short. Write it again with 'hyopt solve'.") from None
     if not {"format_version", "hyopt_version"} <= set(result.attrs) or not {"capacity", "duration_curve"} & set(result):

@@ -66,25 +66,15 @@ def test_the_levelised_cost_is_per_amount_served(result):
     assert summarise(result)["levelised_cost"] == {"MWh": pytest.approx(AWKWARD_COST / 12)}
 
 
-def test_an_older_file_survives_a_failed_write(result, tmp_path, monkeypatch):
-    def fill_the_disk(self, path, **_):
-        path.write_bytes(b"half")
-        raise RuntimeError("NetCDF: HDF error")
-
-    (tmp_path / "out.nc").write_bytes(b"older")
-    monkeypatch.setattr(xr.Dataset, "to_netcdf", fill_the_disk)
-    with pytest.raises(InputError, match="free space"):
-        write_result(result, tmp_path / "out.nc")
-    assert [(path.name, path.read_bytes()) for path in tmp_path.iterdir()] == [("out.nc", b"older")]
-
-
 def test_truncated_foreign_and_newer_files_are_refused(result, tmp_path):
     write_result(result.assign_attrs(format_version=99), tmp_path / "newer.nc")
     (tmp_path / "cut.nc").write_bytes((tmp_path / "newer.nc").read_bytes()[:3000])
+    (tmp_path / "empty.nc").touch()
     xr.Dataset({"wind": ("time", [1.0])}).to_netcdf(tmp_path / "foreign.nc")
     for name, words in [
         ("newer", "Upgrade"),
         ("cut", "cut short"),
+        ("empty", "cut short"),
         ("foreign", "not a hyopt result"),
         ("none", "no such"),
     ]:

@@ -9,6 +9,7 @@ import polars as pl
 import xarray as xr
 
 from hyopt_cli.errors import InputError, Problem
+from hyopt_cli.netcdf_bytes import read_netcdf_bytes
 from hyopt_cli.series.reading.column import YEAR_LENGTHS
 from hyopt_cli.series.reading.limits import check_size
 from hyopt_cli.series.reading.table import Table
@@ -17,9 +18,10 @@ from hyopt_cli.series.reading.table import Table
 def read_netcdf(file: Path, classic: bool) -> Table:
     """A variable with further dimensions gives one column for each of their labels, as `load[north]`."""
     # The netCDF4 library reads the lost end of a truncated classic file as zeros; scipy refuses it.
+    source, engine = (file.resolve(), "scipy") if classic else (read_netcdf_bytes(file), "netcdf4")
     with (
         warnings.catch_warnings(action="ignore"),
-        xr.open_dataset(file.resolve(), engine="scipy" if classic else "netcdf4", decode_timedelta=False) as data,
+        xr.open_dataset(source, engine=engine, decode_timedelta=False) as data,
     ):
         variables = {str(name): data[name] for name in data.variables}
         check_size(file, rows=max(data.sizes.values(), default=0))

@@ -18,6 +18,7 @@ from hyopt_cli.results.netcdf import write_result
 from hyopt_cli.results.summary import finite_or_none, mean_per_year, per_year
 from hyopt_cli.results.tables import write_csv
 from hyopt_cli.results.wording import capacities
+from hyopt_cli.signals import holding_signals
 from hyopt_cli.studies.sweep.grid import Run
 from hyopt_cli.studies.sweep.source import Source
 
@@ -51,6 +52,7 @@ class Folder:
             return record
         return Record(run, fingerprint, PENDING)
 
+    @holding_signals()  # a result without its record would be solved again
     def save(self, pending: Record, outcome: xr.Dataset | HyoptError) -> Record:
         run, name = pending.run, self._name(pending.run)
         if isinstance(outcome, HyoptError):

@@ -2,13 +2,14 @@
 
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
-from hyopt_cli.errors import HyoptError, explained
+from hyopt_cli.errors import HyoptError, InputError, Problem, explained
 from hyopt_cli.inputs.case import Case
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.highs import check_options
@@ -38,14 +39,20 @@ def sweep(
     records = {run: folder.record(run) for run in own}
     due = {run: record for run, record in records.items() if force or not record.file}
     try:
-        for done, record in enumerate(_solve_all(list(due.values()), source, folder, settings, control), start=1):
-            records[record.run] = record
-            if record.error:
-                label = ", ".join(f"{key}={text}" for key, text in record.run.settings)
-                control.note(f"{label} failed: {record.error.splitlines()[0]}")
-            control.count(done, len(due), "runs")
-    finally:
-        folder.write_table(grid)
+        with control.catching_interrupts():
+            for done, record in enumerate(_solve_all(list(due.values()), source, folder, settings, control), start=1):
+                records[record.run] = record
+                if record.error:
+                    label = ", ".join(f"{key}={text}" for key, text in record.run.settings)
+                    control.note(f"{label} failed: {record.error.splitlines()[0]}")
+                control.count(done, len(due), "runs")
+    except BaseException:
+        with suppress(InputError):  # the first failure says more
+            folder.write_table(grid)
+        control.end()
+        raise
+    folder.write_table(grid)
+    control.end()
     statuses = {record.status for record in records.values()}
     return {
         "status": next((status for status in _WORST_FIRST if status in statuses), "optimal"),
@@ -58,30 +65,48 @@ def sweep(
 def _solve_all(
     due: list[Record], source: Source, folder: Folder, settings: Settings, control: Control
 ) -> Iterator[Record]:
-    """Cases are read and results written here, so workers need no files."""
+    """Cases are read and results written here, so workers need no files.
+
+    After a failed write no run starts, since it would fare no better, but those under way finish and are saved.
+    """
     if not due:
         return
     each = settings.for_one_worker(1 if settings.scheduler else max(settings.workers // len(due), 1))
-    refused: list[Record] = []
+    unreported: list[Record] = []
+    failed_writes: list[Problem] = []
+
+    def save(pending: Record, outcome: xr.Dataset | HyoptError) -> None:
+        try:
+            unreported.append(folder.save(pending, outcome))
+        except InputError as error:
+            failed_writes.extend(error.problems)
+            control.note("A file could not be written, so no more runs start.")
 
     def jobs() -> Iterator[tuple[Record, _Job]]:
         for record in due:
+            if failed_writes or control.interrupted:
+                return
             try:
                 case = source.case(record.run)
             except Exception as error:
-                refused.append(folder.save(record, explained(error)))
+                save(record, explained(error))
                 continue
             for warning in case.warnings:
                 control.note(str(warning))
             yield record, _Job(case, each)
 
+    def stops() -> bool:
+        return control.interrupted
+
     control.count(0, len(due), "runs")
-    with open_workers(settings.scheduler, settings.workers, control.note) as workers:
-        for record, outcome in run_each(workers, _solve, jobs()):
-            yield folder.save(record, outcome)
-            yield from refused
-            refused.clear()
-    yield from refused
+    with open_workers(settings.scheduler, settings.workers, control.note, stops) as workers:
+        for record, outcome in run_each(workers, _solve, jobs(), stops):
+            save(record, outcome)
+            yield from unreported
+            unreported.clear()
+    yield from unreported
+    if failed_writes:
+        raise InputError(*failed_writes)
 
 
 def _solve(job: _Job) -> xr.Dataset | HyoptError:
