@@ -12,7 +12,7 @@ import hyopt_cli
 from hyopt_cli.workers.cluster import Cluster
 
 SENT = {"blocks": [], "requests": [], "answers": [], "dispatch": []}
-submit, place, result = Cluster.submit, Cluster.place, Cluster.result
+submit, place, result = Cluster.submit, Cluster.place, Cluster.finished
 
 
 def size(value):
@@ -29,10 +29,11 @@ def counting_submit(cluster, function, share, requests, worker):
     return submit(cluster, function, share, requests, worker=worker)
 
 
-def counting_result(cluster, future):
-    answers = result(cluster, future)
+def counting_result(cluster, *given):
+    outcome = result(cluster, *given)
+    answers = outcome.result()
     SENT["dispatch" if hasattr(answers[0], "shape") else "answers"].append(size(answers))
-    return answers
+    return outcome
 
 
 def timed(case, **options):
@@ -50,7 +51,7 @@ if __name__ == "__main__":
     path, *variants = arguments.case.split(",")
     case = hyopt_cli.load_case(path, variants=variants)
     here = timed(case, gap=arguments.gap)
-    Cluster.submit, Cluster.place, Cluster.result = counting_submit, counting_place, counting_result
+    Cluster.submit, Cluster.place, Cluster.finished = counting_submit, counting_place, counting_result
     there = timed(case, gap=arguments.gap, scheduler=arguments.scheduler)
     rounds = len(SENT["answers"]) // len(SENT["blocks"])
     print(f"{rounds} rounds; blocks {sum(SENT['blocks']) / 1e6:.1f} MB, once")

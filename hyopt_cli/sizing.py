@@ -43,7 +43,8 @@ def solve(
 def solve_case(case: Case, settings: Settings, control: Control) -> xr.Dataset:
     control.report("Building the model")
     model = build_model(case)
-    return build_dataset(model, solve_model(model, settings, control), control.elapsed)
+    with control.catching_interrupts():
+        return build_dataset(model, solve_model(model, settings, control), control.elapsed)
 
 
 def solve_model(model: Model, settings: Settings, control: Control, first: Method | None = None) -> Solution:

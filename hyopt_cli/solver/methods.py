@@ -103,7 +103,7 @@ class _Attempts:
     def _attempt(self, method: Method, view: View) -> tuple[str, View | None]:
         try:
             with self._control.costs_scaled(view.scaling.cost):
-                claim = view.scaling.undo(method.solve(view, self._settings, self._control))
+                claim = view.restored(method.solve(view, self._settings, self._control))
         except StoppedError as stop:
             self.ending = stop.reason
             return "it was stopped", None

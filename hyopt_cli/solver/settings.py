@@ -1,12 +1,12 @@
 """What the caller asks of a solve."""
 
 import math
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
 from hyopt_cli.errors import InputError, did_you_mean
+from hyopt_cli.workers.cores import usable_cores
 
 MethodName = Literal["auto", "direct", "decompose"]
 OptionValue = bool | int | float | str
@@ -49,5 +49,4 @@ class Settings:
 
     @property
     def workers(self) -> int:
-        usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return self.jobs or usable or 1
+        return self.jobs or usable_cores()

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from hyopt_cli.arrays import Bools, Floats, largest_by
-from hyopt_cli.model.program import NO_STEP, Program
+from hyopt_cli.model.program import Program
 from hyopt_cli.solver.scaling import Scaling
 
 _HUGE_LIMIT = 2.0**24  # a million typical flows
@@ -37,7 +37,7 @@ def cost_shares(program: Program, scaling: Scaling, in_use: Bools) -> Floats:
     """How much of each column's cost to keep. What is `in_use` has a real cost, however high."""
     matrix, in_tail = program.matrix, _tail_entries(program)
     operating = np.bincount(matrix.indices[in_tail], matrix.data[in_tail], len(program.cost))
-    cost = program.cost + operating * (program.columns.step != NO_STEP)
+    cost = (program.cost + operating) * program.columns.has_members  # CVaR's own columns only count up the others
     worth = np.abs(cost) * scaling.column
     if not worth.any():
         return np.ones(len(cost))
@@ -56,6 +56,14 @@ def with_costs_lowered(program: Program, share: Floats) -> Program:
     matrix, in_tail = program.matrix.copy(), _tail_entries(program)
     matrix.data[in_tail] *= share[matrix.indices[in_tail]]
     return replace(program, cost=program.cost * share, matrix=matrix)
+
+
+def with_true_tails(program: Program, values: Floats) -> Floats:
+    """A solution of the program with lowered costs, with what its scenarios really cost above CVaR's threshold."""
+    if tail := program.rows.get("tail_cost"):
+        values = values.copy()
+        values[program.columns["cost_above_threshold"].span] += np.maximum(program.matrix[tail.span] @ values, 0)
+    return values
 
 
 def _tail_entries(program: Program) -> slice:

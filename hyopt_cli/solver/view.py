@@ -1,6 +1,6 @@
 """A program as a solver gets to see it, and other ways to show it when that fails."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,7 +8,8 @@ from hyopt_cli.arrays import Bools, Floats
 from hyopt_cli.model.program import Program
 from hyopt_cli.proof.sizes import Sizes
 from hyopt_cli.solver.scaling import Scaling, find_scaling
-from hyopt_cli.solver.taming import cost_shares, huge_limits, with_costs_lowered, without_huge_limits
+from hyopt_cli.solver.solution import Solution
+from hyopt_cli.solver.taming import cost_shares, huge_limits, with_costs_lowered, with_true_tails, without_huge_limits
 
 _NEAR = 3  # powers of two
 
@@ -22,6 +23,13 @@ class View:
     in_use: Bools
     cost_share: Floats
     """What is left of each column's cost."""
+
+    def restored(self, solution: Solution) -> Solution:
+        """In the terms of the original."""
+        solution = self.scaling.undo(solution)
+        if (self.cost_share[solution.values != 0] == 1).all():
+            return solution
+        return replace(solution, values=with_true_tails(self.original, solution.values))
 
     def is_like(self, other: "View") -> bool:
         """Whether a solver would make the same of both."""

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -168,11 +167,8 @@ class Search:
         try:
             answers = self.pool.solve(requests, self.schedule.checkpoint)
         except UnboundedBlockError:
-            penalty = self.penalty.by_kind
-            if allow_slack and self.penalty.raise_where(np.ones_like(penalty)):
-                with suppress(UnboundedBlockError):
-                    return self._try(point, intervals)
-            self.penalty.by_kind = penalty  # slack was not the cause
+            if allow_slack and self.penalty.raise_where(np.ones_like(self.penalty.by_kind)):
+                return self._try(point, intervals)
             raise
         new_cuts = self.master.add_cuts(point, answers, least_gain)
         if not all(answer.feasible for answer in answers):

@@ -50,12 +50,14 @@ class _Run:
         self.stopped = False
 
     def finish(self, step_block: Ints) -> None:
-        search = self.search
-        for steps_each, tolerance in _COARSE_STAGES:
+        try:
+            for steps_each, tolerance in _COARSE_STAGES:
+                if not self.search.schedule.calls_for_pause():
+                    self.search.converge(intervals_of(step_block, steps_each), max(tolerance, self.search.gap))
+        except (UnboundedBlockError, NoOptimumError):
             # Long steps can open a gain that real ones lack, such as buying in one hour to sell in the next.
-            with suppress(UnboundedBlockError):
-                if not search.schedule.calls_for_pause():
-                    search.converge(intervals_of(step_block, steps_each), max(tolerance, search.gap))
+            self.search = Search(self.search.split, self.search.pool, self.search.schedule, self.search.gap)
+        search = self.search
         if not search.split.master.integer.any():
             self._close_gap()
             return
