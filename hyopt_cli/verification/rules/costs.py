@@ -1,0 +1,64 @@
+"""The stated costs, objective, bound and gap agree with the design and its dispatch."""
+
+import math
+
+import numpy as np
+
+from hyopt_cli.verification.audit import Audit
+from hyopt_cli.verification.findings import MISSTATED, RESULT, Family, Gauge, Rule
+from hyopt_cli.verification.rules.ledger import Ledger
+from hyopt_cli.verification.timing import Dim
+
+COSTS = Family("costs", "every part, CVaR, the objective, and the gap to the stated bound")
+_PART = Rule(COSTS, "cost-part", "the cost '{what}' is stated as {found}, but it works out at {due}")
+_OPERATING = Rule(COSTS, "operating-cost", MISSTATED)
+_CONTRACT = Rule(COSTS, "contract-cost", MISSTATED)
+_OBJECTIVE = Rule(COSTS, "objective", "the objective is stated as {found}, but the costs add up to {due}")
+_BOUND = Rule(COSTS, "lower-bound", "the lower bound is {amount} above the objective")
+_GAP = Rule(COSTS, "gap", "the gap is stated as {found}, but the objective and the lower bound give {due}")
+
+
+def check_costs(a: Audit) -> None:
+    ledger = Ledger(a)
+    gauge = Gauge("the result", unit=a.money, size=ledger.magnitude)
+    _check_parts(a, ledger, gauge)
+    _check_yearly_costs(a, ledger)
+    objective = a.attribute("objective")
+    a.findings.equal(_OBJECTIVE, gauge, None, objective, ledger.objective)
+    _check_bound(a, objective, gauge)
+
+
+def _check_parts(a: Audit, ledger: Ledger, gauge: Gauge) -> None:
+    table, parts = a.contents.numbers("cost", "part", "node"), a.contents.labels("part", "part")
+    for part in dict.fromkeys([*parts, *ledger.parts]):
+        stated = a.findings.numbers(Gauge("part", part, what="cost"), "node", table[parts == part].sum(axis=0))
+        a.findings.equal(_PART, gauge.of(part), "node", stated, ledger.parts[part])
+
+
+def _check_yearly_costs(a: Audit, ledger: Ledger) -> None:
+    unit = f"{a.money} a year".strip()
+    gauge = Gauge("the result", unit=unit, size=ledger.magnitude / a.timing.tree.weight.sum())
+    gauge = gauge.with_terms(ledger.scenario_magnitude)
+    for name, due in (
+        ("scenario_cost", ledger.scenario_cost),
+        ("expected_cost", ledger.mean),
+        ("value_at_risk", ledger.value_at_risk),
+        ("conditional_value_at_risk", ledger.tail_mean),
+    ):
+        dim: Dim = "scenario" if name == "scenario_cost" else "node"
+        a.findings.equal(_OPERATING, gauge.of(name), dim, a.total(name, dim), due)
+    for flow in a.flows:
+        for part, sign in (("contract_revenue", -1), ("contract_penalty", 1)):
+            if part in flow.prices:
+                due = sign * a.timing.per_year(flow.values * flow.prices[part])
+                own = Gauge("contract", flow.name, unit, gauge.size, part)
+                a.findings.equal(_CONTRACT, own, "node", a.stated(part, "contract", flow.name, "node"), due)
+
+
+def _check_bound(a: Audit, objective: float, gauge: Gauge) -> None:
+    """Where nothing is proven, the bound is -inf and the gap is inf."""
+    bound = -math.inf if a.contents.number("lower_bound") == -math.inf else a.attribute("lower_bound")
+    gap = math.inf if a.contents.number("gap") == math.inf else a.attribute("gap")
+    a.findings.at_most(_BOUND, gauge, None, bound, objective)
+    due = 0 if bound >= objective else float(np.divide(objective - bound, abs(objective)))
+    a.findings.equal(_GAP, RESULT.with_terms(1, due), None, gap, due, not gap == due == math.inf)

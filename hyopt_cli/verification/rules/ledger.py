@@ -1,0 +1,80 @@
+"""What the design and its dispatch cost, worked out from the case's prices."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.case.components import Investment
+from hyopt_cli.clock import YEAR
+from hyopt_cli.verification.audit import Audit
+from hyopt_cli.verification.rules.capacity import serving
+from hyopt_cli.verification.rules.emissions import emission_rates
+from hyopt_cli.verification.timing import firsts, lasts
+
+_ROUNDING = 1e-12  # weights that add up to alpha on paper may fall just short of it
+
+
+class Ledger:
+    def __init__(self, a: Audit) -> None:
+        t, beta = a.timing, a.spec.risk.beta
+        self.parts: dict[str, Floats] = defaultdict(lambda: np.zeros(len(t.tree.names)))
+        """By node, expected and discounted."""
+        self.magnitude = 0.0
+        """Of all the objective's terms together."""
+        for part, cost in _capacity_costs(a):
+            self.parts[part] += cost
+            self.magnitude += np.abs(cost).sum()
+
+        self.scenario_cost, self.scenario_magnitude = np.zeros((2, len(t.weight)))
+        for part, hourly in _operating_costs(a):
+            self.parts[part] += t.tree.weight * t.per_year(hourly)
+            self.scenario_cost += t.year_of_each(hourly)
+            self.scenario_magnitude += t.year_of_each(np.abs(hourly))
+        self.mean, self.value_at_risk, self.tail_mean = _risk_measures(a, self.scenario_cost)
+        self.parts["risk"] = t.tree.weight * beta * (self.tail_mean - self.mean)
+        mean, _, tail_mean = _risk_measures(a, self.scenario_magnitude)
+        self.magnitude += t.tree.weight @ ((1 - beta) * mean + beta * tail_mean)
+
+    @property
+    def objective(self) -> float:
+        return float(np.sum(list(self.parts.values())))
+
+
+def _capacity_costs(a: Audit) -> Iterator[tuple[str, Floats]]:
+    """By node. All of a build's annuities count in the node that builds it."""
+    weight, rate = a.timing.tree.weight, a.spec.economics.discount_rate
+    for name, sized in a.spec.capacities().items():
+        if not isinstance(terms := sized.capacity, Investment):
+            continue
+        yield "fixed", weight * a.capacity(name, "node") * a.per_node(terms.fixed_cost)
+        if terms.capex and terms.lifetime:
+            years = a.per_node(terms.lifetime) / YEAR
+            annuity = a.per_node(terms.capex) * (rate / -np.expm1(-years * np.log1p(rate)) if rate else 1 / years)
+            yield "investment", a.stated("built", "component", name, "node") * annuity * (weight @ serving(a, terms))
+
+
+def _operating_costs(a: Audit) -> Iterator[tuple[str, Floats]]:
+    """By step, per hour."""
+    for flow in a.flows:
+        yield from ((part, flow.values * price) for part, price in flow.prices.items() if price.any())
+    for name, plant in a.spec.committed_plants().items():
+        if terms := plant.commitment:
+            yield "starts", a.stated("starts", "plant", name) * a.per_step(terms.start_cost) / a.timing.hours
+            yield "running", a.stated("units_on", "plant", name) * a.per_step(terms.running_cost)
+    for rates in emission_rates(a):
+        yield "carbon", rates * a.per_step(a.spec.economics.carbon_price)
+
+
+def _risk_measures(a: Audit, costs: Floats) -> Floats:
+    """The mean, VaR and CVaR, each by node."""
+    t, alpha, measures = a.timing, a.spec.risk.alpha, []
+    for first, last in zip(firsts(t.scenario_node), lasts(t.scenario_node), strict=True):
+        order = first + np.argsort(costs[first : last + 1])
+        rising, weights = costs[order], t.weight[order]
+        reached = np.cumsum(weights)
+        in_tail = np.clip((1 - alpha) - (reached[-1] - reached), 0, weights)
+        value_at_risk = rising[np.argmax(reached >= alpha - _ROUNDING)]
+        measures.append((weights @ rising, value_at_risk, in_tail @ rising / (1 - alpha)))
+    return np.transpose(measures)

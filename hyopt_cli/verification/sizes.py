@@ -1,0 +1,33 @@
+"""What each bus carries, which tolerances are relative to."""
+
+from collections.abc import Iterable, Sequence
+from itertools import permutations
+
+from hyopt_cli.verification.findings import largest
+from hyopt_cli.verification.flows import Flow
+
+_IDLE = 1e-3
+
+
+def bus_sizes(buses: Iterable[str], flows: Sequence[Flow]) -> dict[str, float]:
+    """The largest flow at each bus; at one that is all but idle, a thousandth of its neighbours'."""
+    carried = dict.fromkeys(buses, 0.0)
+    neighbours: dict[str, list[tuple[str, float]]] = {bus: [] for bus in carried}
+    for flow in flows:
+        peak = largest(flow.values)
+        for bus, factor in flow.feeds.items():
+            carried[bus] = max(carried[bus], peak * abs(factor))
+        for (bus, factor), (other, other_factor) in permutations(flow.feeds.items(), 2):
+            neighbours[bus].append((other, abs(other_factor / factor)))
+
+    sizes = dict(carried)
+    for source, peak in carried.items():
+        # On through idle buses, for a chain of plants that are all unbuilt. Each is passed once, as loops can gain.
+        queue, passed = [(source, peak)], {source}
+        for bus, size in queue:
+            for other, ratio in neighbours[bus]:
+                if carried[other] < _IDLE * size * ratio and (bus == source or other not in passed):
+                    sizes[other] = max(sizes[other], _IDLE * size * ratio)
+                    queue.append((other, size * ratio))
+                    passed.add(other)
+    return sizes
