@@ -26,6 +26,7 @@ from hyopt_cli.commands.stability import stability
 from hyopt_cli.commands.sweep import sweep
 from hyopt_cli.commands.validate import validate
 from hyopt_cli.commands.value import value
+from hyopt_cli.commands.verify import verify
 from hyopt_cli.version import __version__
 
 # Importing the libraries and building a model make a great many objects and little garbage.
@@ -49,6 +50,7 @@ for command in (
     validate,
     solve,
     report,
+    verify,
     sweep,
     evaluate,
     refine,
