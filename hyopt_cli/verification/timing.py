@@ -90,6 +90,17 @@ class Timing:
         return np.where(self.is_fan, self.tree.seconds, written) / HOUR
 
     @cached_property
+    def group_hours(self) -> Floats:
+        """What each group lasts in one cycle."""
+        return self.group_weight * self.cycle_hours[self.group_node]
+
+    @cached_property
+    def hours_before_group(self) -> Floats:
+        """From the start of its cycle."""
+        clock = np.cumsum(self.group_hours) - self.group_hours
+        return clock - clock[firsts(self.group_node)][self.group_node]
+
+    @cached_property
     def cycles(self) -> Floats:
         """R"""
         return self.tree.seconds / HOUR / self.cycle_hours
@@ -136,9 +147,8 @@ def lasts(owner: Ints) -> Ints:
 
 def read_timing(contents: Contents) -> Timing:
     tree = read_tree(contents)
-    keys = list(
-        zip(*(contents.labels(f"scenario_{key}", "scenario") for key in ("node", "group", "name")), strict=True)
-    )
+    columns = (contents.labels(f"scenario_{key}", "scenario") for key in ("node", "group", "name"))
+    keys = list(zip(*columns, strict=True))
     groups = [(group, len(list(run))) for group, run in groupby(keys, lambda key: key[:2])]
     group_labels = [".".join(group) for group, _ in groups]
     if [node for node, _ in groupby(key[0] for key in keys)] != tree.names:

@@ -41,7 +41,7 @@ def _check_groups(a: Audit, store: Store, gauge: Gauge) -> None:
     a.findings.equal(_HANDED, gauge.of("the group before ends at"), "group", start, np.roll(end, 1), follows)
 
     # M (f(D) / D) / (f(H) / H), where the group has room for D / H runs of the scenario.
-    room = (t.group_weight * t.cycle_hours[t.group_node])[t.scenario_group] / t.scenario_hours
+    room = t.group_hours[t.scenario_group] / t.scenario_hours
     multiplier = t.multiplier * store.runs(room, t.scenario_hours) / room
     due = start + np.bincount(t.scenario_group, multiplier * store.change)
     gauge = gauge.with_terms(multiplier * shared, multiplier * (shared + store.change))
