@@ -87,6 +87,10 @@ class Scenarios:
     """seq: the longest run of it that storage must cover."""
 
     @property
+    def hours(self) -> Floats:
+        return self.seconds / HOUR
+
+    @property
     def per_year(self) -> Floats:
         """Scales a scenario's total to a year of only that scenario."""
         return YEAR / self.seconds
@@ -138,6 +142,22 @@ class Horizon:
     @cached_property
     def step_node(self) -> Ints:
         return self.scenario_node[self.steps.scenario]
+
+    @cached_property
+    def cycle_hours(self) -> Floats:
+        """By node."""
+        return self.nodes.seconds / HOUR / self.groups.cycles[self.groups.is_first]
+
+    @cached_property
+    def group_hours(self) -> Floats:
+        """How long each group lasts in one cycle."""
+        return np.bincount(self.scenarios.group, self.scenarios.weight) * self.cycle_hours[self.groups.node]
+
+    @cached_property
+    def hours_before_group(self) -> Floats:
+        """From the start of its cycle."""
+        before = np.cumsum(self.group_hours) - self.group_hours
+        return before - before[self.groups.is_first][self.groups.node]
 
     @cached_property
     def step_offset(self) -> Ints:

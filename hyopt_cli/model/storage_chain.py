@@ -12,6 +12,7 @@ from linopy import LinearExpression, Variable
 from hyopt_cli.case.components import Scope, Storage
 from hyopt_cli.horizon.structure import NONE
 from hyopt_cli.model.formulation import Formulation, Members, present, sum_into, take
+from hyopt_cli.model.storage_leak import Leak
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def add_level_chain(f: Formulation, storages: Members[Storage], level: Variable,
         lambda: start == take(chain.group_start, group=group_of),
         _is_chained(f, storages, "scenario", groups.is_fan[scenarios.group]),
     )
-    scaled_change = chain.scenario_change * f.over("scenario", scenarios.multiplier)
+    scaled_change = chain.scenario_change * _multiplier(f, storages)
     f.require(
         "group_change",
         lambda: sum_into(scaled_change, group_of, "group") + chain.group_start - chain.group_end == 0,
@@ -64,7 +65,7 @@ def add_level_chain(f: Formulation, storages: Members[Storage], level: Variable,
         chained & f.over("group", ~groups.is_first),
     )
     node_start = take(chain.group_start, group=f.over("node", np.flatnonzero(groups.is_first)))
-    cycles = f.over("node", groups.cycles[groups.is_first])
+    cycles = Leak(storages).compounded("node", f.horizon.cycle_hours, groups.cycles[groups.is_first])
     f.require(
         "node_change",
         lambda: chain.node_end - node_start == cycle_change(f, chain, "node") * cycles,
@@ -79,6 +80,14 @@ def cycle_change(f: Formulation, chain: LevelChain, dim: str) -> LinearExpressio
     groups, node = f.horizon.groups, f.node_of(dim)
     first, last = (f.over(dim, np.flatnonzero(edge)[node]) for edge in (groups.is_first, groups.is_last))
     return take(chain.group_end, group=last) - take(chain.group_start, group=first)
+
+
+def _multiplier(f: Formulation, storages: Members[Storage]) -> xr.DataArray:
+    """M, less what leaks away of each run's change before the group ends."""
+    scenarios = f.horizon.scenarios
+    runs = f.horizon.group_hours[scenarios.group] / scenarios.hours
+    left = Leak(storages).compounded("scenario", scenarios.hours, runs) / f.over("scenario", runs)
+    return left * f.over("scenario", scenarios.multiplier)
 
 
 def _is_chained(f: Formulation, storages: Members[Storage], dim: str, is_fan: np.ndarray) -> xr.DataArray:

@@ -91,24 +91,36 @@ def count_repeats(group, least_probability):
             scenario.repeats += 1
 
 
-def unroll(node, start, levels_from):
+def unroll(node, start, levels_from, loss=0):
     """Every level in every repetition and cycle of a node, the start of each group, and the node's end.
 
-    `levels_from(scenario, start)` gives a scenario's step levels.
+    `levels_from(scenario, start)` gives the step levels that a scenario's flows lead to from any start.
     """
-    first_cycle, group_starts, level = [start], [], start
-    for group in node.groups:
-        group_starts.append(level)
-        group_change = 0
-        for scenario in group:
-            levels = levels_from(scenario, level)
-            change = levels[-1] - level
-            # Long runs are linear in between, so a few of them do.
-            runs = {*range(min(scenario.repeats, 20)), scenario.repeats - 1}
-            first_cycle += [each + run * change for run in runs for each in levels]
-            group_change += scenario.multiplier * change
-        level += group_change
-        first_cycle.append(level)
-    end = start + node.cycles * (level - start)
-    every = [each + cycle * (level - start) for cycle in range(math.floor(node.cycles)) for each in first_cycle]
-    return [*every, end], [*group_starts, level], end
+
+    def lost(hours):
+        """f(h) of the case format. Only its ratios are used, and without a loss they are those of the hours."""
+        return hours if loss == 0 else 1 if loss == 1 else -math.expm1(hours * math.log1p(-loss))
+
+    cycle_hours = node.hours / node.cycles
+    every, cycles, level = [start], [], start
+    for _ in range(math.floor(node.cycles)):
+        cycles.append([level])
+        for group in node.groups:
+            group_hours, group_change = sum(scenario.weight for scenario in group) * cycle_hours, 0
+            for scenario in group:
+                change = levels_from(scenario, level)[-1] - level
+                group_change += (
+                    change
+                    * scenario.multiplier
+                    * (lost(group_hours) / group_hours)
+                    / (lost(scenario.hours) / scenario.hours)
+                )
+                run_start = level
+                for _ in range(scenario.repeats):
+                    every += levels_from(scenario, run_start)
+                    run_start = every[-1]
+            level += group_change
+            every.append(level)
+            cycles[-1].append(level)
+    end = start + (cycles[0][-1] - start) * lost(node.hours) / lost(cycle_hours)
+    return [*every, end], cycles[0], end
