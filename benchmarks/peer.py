@@ -48,6 +48,7 @@ class Peer:
         self.network.snapshot_weightings = weights.assign(objective=yearly, generators=yearly, stores=lengths[0])
         self.unpaid_annuities = 0.0
         self.ties: list[tuple[str, str, float]] = []
+        self.intakes: list[tuple[str, Storage]] = []
         self.profiles: list[tuple[str, str, str, np.ndarray]] = []
 
     def solve(self, algorithm: str) -> float:
@@ -59,7 +60,7 @@ class Peer:
             for scenario, own in zip(self.scenarios, np.split(values, len(self.scenarios)), strict=True):
                 network.c[kind].dynamic[key][(scenario, name) if network.has_scenarios else name] = own
         outcome = network.optimize(
-            extra_functionality=self.tie_capacities,
+            extra_functionality=self.add_rows,
             solver_options={"solver": algorithm},
             io_api="direct",
             log_to_console=False,
@@ -128,6 +129,7 @@ class Peer:
                 **self.twin(name, power, discharge),
             }
             self.add("Link", f"{name}.back", bus0=bus, bus1=storage.bus, efficiency=discharge, **keys)
+            self.intakes.append((name, storage))
         fills = {"e_min_pu": storage.min_fill, "e_max_pu": storage.max_fill, "standing_loss": storage.self_discharge}
         self.add("Store", name, bus=bus, e_cyclic=True, **fills, **self.sized(storage.capacity, "e"))
 
@@ -160,7 +162,22 @@ class Peer:
         self.ties.append((name, f"{name}.back", rated))
         return {"p_nom_extendable": True}
 
-    def tie_capacities(self, network: pypsa.Network, _: Any) -> None:
+    def add_rows(self, network: pypsa.Network, _: Any) -> None:
+        self.tie_capacities(network)
+        self.limit_intakes(network)
+
+    def limit_intakes(self, network: pypsa.Network) -> None:
+        """A store takes in no more in a step than it holds, which PyPSA has no key for."""
+        hours = network.snapshot_weightings["stores"].to_xarray()
+        for name, storage in self.intakes:
+            stored = network.model["Link-p"].sel(name=name, drop=True) * (hours * storage.charge_efficiency)
+            if isinstance(storage.capacity, Investment):
+                size = network.model["Store-e_nom"].sel(name=name, drop=True)
+            else:
+                size = self.one(storage.capacity)
+            network.model.add_constraints(stored <= size, name=f"intake-{name}")
+
+    def tie_capacities(self, network: pypsa.Network) -> None:
         for there, back, rated in self.ties:
             capacity = network.model["Link-p_nom"]
             tie = capacity.sel(name=there, drop=True) == rated * capacity.sel(name=back, drop=True)

@@ -1,6 +1,7 @@
 import pytest
 
 from hyopt_cli import InfeasibleError, load_case, solve
+from hyopt_cli.model.build import build_model
 from tests.support.cases import CASES, START, capacity, hourly, plant, site
 
 
@@ -98,3 +99,34 @@ def test_only_in_a_fan_does_each_scenario_pick_its_own_start(solved):
     assert capacity(solved(site([-1, 1, 1, -1], time={"groups": {"g": fan}}, storages=tank)), "tank") == pytest.approx(
         2
     )
+
+
+def paid_to_take(battery, step="1h"):
+    market = {"bus": "el", "buy_price": -50, "max_buy": 100}
+    return site([0], step=step, markets={"grid": market}, storages={"battery": battery})
+
+
+def test_a_storage_that_is_not_built_burns_nothing(solved):
+    result = solved(paid_to_take(plant({"capex": 1e6, "lifetime": "10y"}, charge_efficiency=0.9)))
+    assert (result.objective, result["charge"].item()) == pytest.approx((0, 0))
+
+
+def test_a_step_takes_in_at_most_the_capacity(solved):
+    # 2 h x 5 MW x 0.8 fill the 8 MWh. A fifth of the 10 MWh is lost, at 50 each.
+    result = solved(paid_to_take(plant(8, power=30, charge_efficiency=0.8), "2h"))
+    assert (result.objective, result["charge"].item()) == pytest.approx((-100, 5))
+
+
+@pytest.mark.parametrize(
+    ("battery", "rows"),
+    [
+        (plant({"fixed_cost": 1}), 0),
+        (plant(8, power=5, charge_efficiency=0.8), 0),
+        (plant({"fixed_cost": 1, "min": 8}, power={"fixed_cost": 1, "max": 5}, charge_efficiency=0.8), 0),
+        (plant(8, power=6, charge_efficiency=0.8), 1),
+        (plant({"fixed_cost": 1}, power=5, charge_efficiency=0.8), 1),
+    ],
+)
+def test_the_intake_has_a_row_only_where_nothing_else_limits_it(load, battery, rows):
+    family = build_model(load(paid_to_take(battery, "2h"))).program.rows.get("intake_limit")
+    assert (len(family.cells) if family else 0) == rows

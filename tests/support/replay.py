@@ -149,14 +149,22 @@ class Replay:
                 assert abs(change) <= plant["ramp"] * self.installed(name, node) * step.hours + TOLERANCE
 
     def check_levels(self, name, storage):
-        def levels_from(scenario, level):
-            levels = []
+        kept, added = 1 - storage["self_discharge"], {}
+
+        def check_steps(scenario, level, size):
             for step in scenario.steps:
                 stored = self.solved("charge", name, step) * storage["charge_efficiency"]
                 drawn = self.solved("discharge", name, step) / storage["discharge_efficiency"]
-                level = level * (1 - storage["self_discharge"]) ** step.hours + step.hours * (stored - drawn)
-                assert level == pytest.approx(self.solved("level", name, step), rel=1e-7, abs=TOLERANCE)
+                assert step.hours * stored <= size * (1 + 1e-7) + TOLERANCE
+                # Later runs add what the levels show, so that the flows' rounding does not pile up.
+                added[step.index] = self.solved("level", name, step) - level * kept**step.hours
+                assert added[step.index] == pytest.approx(step.hours * (stored - drawn), abs=TOLERANCE + 1e-7 * level)
                 level = self.solved("level", name, step)
+
+        def levels_from(scenario, level):
+            levels = []
+            for step in scenario.steps:
+                level = level * kept**step.hours + added[step.index]
                 levels.append(level)
             return levels
 
@@ -171,16 +179,21 @@ class Replay:
             size = self.installed(name, node)
             slack = 10 * TOLERANCE + 1e-6 * size
             scenario_starts = self.tables["scenario_start_level"].loc[name].to_numpy()
-            if scope == "oper-scenario":
-                for scenario in node.scenarios:
-                    start = scenario_starts[scenario.index]
+            for scenario in node.scenarios:
+                start = scenario_starts[scenario.index]
+                check_steps(scenario, start, size)
+                if scope == "oper-scenario":
                     check_span(start, levels_from(scenario, start)[-1], size)
             if scope == "oper-scenario" and node.is_fan:
                 starts = [(scenario, scenario_starts[scenario.index]) for scenario in node.scenarios]
                 every = [level for scenario, start in starts for level in [start, *levels_from(scenario, start)]]
             else:
                 start = self.tables["node_start_level"].at[name, node.name]
-                every, between_groups, ends[node.name] = unroll(node, start, levels_from)
+                every, between_groups, ends[node.name] = unroll(node, start, levels_from, storage["self_discharge"])
+                for group, group_start in zip(node.groups, between_groups, strict=False):
+                    assert [scenario_starts[s.index] for s in group] == pytest.approx(
+                        [group_start] * len(group), abs=slack
+                    )
             assert min(every) >= max(storage["min_level"], storage["min_fill"] * size) - slack
             assert max(every) <= storage["max_fill"] * size + slack
             if scope == "scen-group":
