@@ -113,9 +113,9 @@ PositiveShare = Annotated[
     _require(lambda x: 0 < x <= 1, "a share above 0 and at most 1 (write 5% as 0.05)"),
     _number_schema(exclusiveMinimum=0, maximum=1),
 ]
+SignedLimit = Annotated[float, BeforeValidator(_parse_limit), _number_schema(rf"{_NUMBER}|\.?inf")]
 Limit = Annotated[
-    float,
-    BeforeValidator(_parse_limit),
+    SignedLimit,
     _require(lambda x: x >= 0, "0 or more"),
     _number_schema(rf"{_NUMBER}|\.?inf", minimum=0),
 ]

@@ -10,7 +10,7 @@ from hyopt_cli.case.scalars import Share, Text, describe
 from hyopt_cli.case.section import Name, Section
 from hyopt_cli.case.series import Series
 from hyopt_cli.case.time import Time
-from hyopt_cli.case.values import ByNode, NodeLimit, NodeNumber, SeriesRef, varying_values
+from hyopt_cli.case.values import ByNode, NodeNumber, NodeSignedLimit, SeriesRef, varying_values
 from hyopt_cli.version import CASE_FORMAT
 
 COMPONENT_KINDS = ("loads", "generators", "converters", "storages", "links", "markets", "contracts")
@@ -34,8 +34,8 @@ class Economics(Section):
     """Per year."""
     carbon_price: NodeNumber = 0
     """Cost per unit of emissions."""
-    emission_cap: NodeLimit = math.inf
-    """The most that may be emitted, expected per year, in each node."""
+    emission_cap: NodeSignedLimit = math.inf
+    """The most that may be emitted, expected per year, in each node. Below 0, so much must be removed."""
 
 
 class Risk(Section):
@@ -109,9 +109,11 @@ class Spec(Section):
                 used.add(own.series)
         return [name for name in self.series if name in used]
 
+    def plants(self) -> dict[str, Plant]:
+        return {**self.generators, **self.converters}
+
     def committed_plants(self) -> dict[str, Plant]:
-        plants: dict[str, Plant] = {**self.generators, **self.converters}
-        return {name: plant for name, plant in plants.items() if plant.commitment}
+        return {name: plant for name, plant in self.plants().items() if plant.commitment}
 
     def capacities(self) -> dict[str, Sized]:
         """Everything that has a capacity, by the name it has in results."""

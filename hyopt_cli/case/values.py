@@ -6,7 +6,7 @@ from typing import Annotated, Any, Generic, TypeVar
 from pydantic import BeforeValidator, Discriminator, Tag, ValidationInfo
 
 from hyopt_cli.case.document import KeyPath
-from hyopt_cli.case.scalars import Duration, Limit, NonNegative, Number, Positive, Share, describe
+from hyopt_cli.case.scalars import Duration, Limit, NonNegative, Number, Positive, Share, SignedLimit, describe
 from hyopt_cli.case.section import NodeName, Section, SeriesName
 from hyopt_cli.errors import did_you_mean
 
@@ -71,6 +71,9 @@ class SizeByNode(ByNode[Positive]): ...
 class LimitByNode(ByNode[Limit]): ...
 
 
+class SignedLimitByNode(ByNode[SignedLimit]): ...
+
+
 class DurationByNode(ByNode[Duration]): ...
 
 
@@ -93,6 +96,7 @@ NodeNumber = _PerNode[Number, NumberByNode]
 NodeAmount = _PerNode[NonNegative, AmountByNode]
 NodeSize = _PerNode[Positive, SizeByNode]
 NodeLimit = _PerNode[Limit, LimitByNode]
+NodeSignedLimit = _PerNode[SignedLimit, SignedLimitByNode]
 NodeDuration = _PerNode[Duration, DurationByNode]
 Profile = _PerNode[_NumberOrSeries[Number], ProfileByNode]
 AmountProfile = _PerNode[_NumberOrSeries[NonNegative], AmountProfileByNode]

@@ -17,6 +17,8 @@ from hyopt_cli.errors import Problem
 from hyopt_cli.horizon.structure import NONE, Horizon
 from hyopt_cli.series.timeseries import TimeSeries
 
+_CANCELLED = 1e-14
+
 
 @dataclass(frozen=True, eq=False)
 class Case:
@@ -53,6 +55,17 @@ class Case:
 
     def follows_a_series(self, value: Value) -> bool:
         return any(isinstance(own, SeriesRef) for own in self.in_nodes(value))
+
+    def net_demand(self, bus: str, *, with_shortage: bool = False) -> Floats:
+        """By step, of all the bus's loads: in full, or with all the shortage that is allowed."""
+        net, gross = np.zeros((2, len(self.horizon.steps)))
+        for load in self.spec.loads.values():
+            if load.bus == bus:
+                demand = self.per_step(load.demand)
+                net += demand.clip(max=0) if with_shortage and load.shortage_cost is not None else demand
+                gross += np.abs(demand)
+        # An inflow of 0.3 meets demands of 0.1 and 0.2, whatever their sum is in binary.
+        return np.where(np.abs(net) < _CANCELLED * gross, 0, net)
 
     def per_node(self, value: Value) -> Floats:
         return np.array(self.in_nodes(value), dtype=float)

@@ -13,6 +13,7 @@ from hyopt_cli.case.values import (
     LimitByNode,
     LimitProfileByNode,
     SeriesRef,
+    SignedLimitByNode,
     series_in,
     varying_values,
 )
@@ -34,13 +35,14 @@ def find_faults(case: Case) -> Iterator[Problem]:
             in_use = np.array([own == reference for own in case.in_nodes(value)])[case.horizon.step_node]
             yield from _series_faults(case, keys, reference, in_use)
     yield from _crossed_limits(case)
+    yield from _cap_out_of_reach(case)
     yield from _steps_across_weeks(case)
     yield from network_faults(case)
 
 
 def _root_without_value(case: Case, keys: KeyPath, value: SeriesRef | ByNode[Any]) -> Iterator[Problem]:
     root = case.horizon.nodes.names[0]
-    is_limit = isinstance(value, LimitByNode | LimitProfileByNode)
+    is_limit = isinstance(value, LimitByNode | SignedLimitByNode | LimitProfileByNode)
     if isinstance(value, ByNode) and root not in value.by_node and not is_limit:
         yield case.document.problem(keys, f"The root node has no value to take. Add '{root}' under 'by_node'.")
 
@@ -82,6 +84,18 @@ def _crossed_limits(case: Case) -> Iterator[Problem]:
                         f"'{key}' ({lowest[node]:g}) is above 'max' ({highest[node]:g}) in node "
                         f"'{case.horizon.nodes.names[node]}'. Lower the one or raise the other.",
                     )
+
+
+def _cap_out_of_reach(case: Case) -> Iterator[Problem]:
+    cap, plants = case.per_node(case.spec.economics.emission_cap), case.spec.plants().values()
+    removes = any(p.emissions < 0 or (p.commitment and p.commitment.running_emissions < 0) for p in plants)
+    if (cap < 0).any() and not removes:
+        node = (cap < 0).argmax()
+        yield case.document.problem(
+            ("economics", "emission_cap"),
+            f"The cap is {cap[node]:g} in node '{case.horizon.nodes.names[node]}', and nothing removes emissions. "
+            "Give a generator or converter negative 'emissions', or raise the cap to 0 or more.",
+        )
 
 
 def _steps_across_weeks(case: Case) -> Iterator[Problem]:

@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
 from hyopt_cli.arrays import Floats
 from hyopt_cli.case.spec import Spec
 from hyopt_cli.errors import Problem
@@ -28,19 +26,20 @@ def network_faults(case: Case) -> Iterator[Problem]:
     sources |= {generator.bus for generator in spec.generators.values()}
     outlets = stores | {market.bus for market in spec.markets.values() if market.sell_price is not None}
     outlets |= {name for name, bus in spec.buses.items() if bus.spill} | {c.bus for c in spec.contracts.values()}
-    if not (paths or sources or outlets or any(load.shortage_cost is not None for load in spec.loads.values())):
+    inflows = {load.bus for load in spec.loads.values() if case.per_step(load.demand).min() < 0}
+    demands = {load.bus for load in spec.loads.values() if case.per_step(load.demand).max() > 0}
+    may_go_short = any(load.shortage_cost is not None for load in spec.loads.values())
+    if not (paths or sources or outlets or inflows or may_go_short):
         yield case.document.problem(("buses",), "Nothing supplies any bus. Add a generator, storage or market.")
         return
 
-    ranges = {bus: _demand_range(case, bus) for bus in spec.buses}
+    ranges = {bus: (case.net_demand(bus, with_shortage=True), case.net_demand(bus)) for bus in spec.buses}
     giving = {bus for bus, (least, _) in ranges.items() if least.min() < 0}
     for bus, (least, most) in ranges.items():
         if least.max() > 0 and not _reached(bus, [(p.end, p.start) for p in paths]) & (sources | giving - {bus}):
-            message = "This bus has demand and no supply. Connect a generator or market to it, or a link from one."
-            yield case.document.problem(("buses", bus), message)
+            yield case.document.problem(("buses", bus), _without_supply(case, bus, least, bus in inflows))
         if most.min() < 0 and bus not in outlets and all(path.start != bus for path in paths):
-            message = "This bus has an inflow and no outlet. Connect a storage or a market, or set 'spill: true'."
-            yield case.document.problem(("buses", bus), message)
+            yield case.document.problem(("buses", bus), _without_outlet(case, bus, most, bus in demands))
     if loop := _gaining_loop(spec):
         names, gain = loop
         yield case.document.problem(
@@ -50,14 +49,23 @@ def network_faults(case: Case) -> Iterator[Problem]:
         )
 
 
-def _demand_range(case: Case, bus: str) -> tuple[Floats, Floats]:
-    """By step: what the bus's loads take together with all the shortage that is allowed, and with none."""
-    least, most = np.zeros((2, len(case.horizon.steps)))
-    for load in case.spec.loads.values():
-        if load.bus == bus:
-            most += (demand := case.per_step(load.demand))
-            least += demand if load.shortage_cost is None else demand.clip(max=0)
-    return least, most
+def _without_supply(case: Case, bus: str, least: Floats, has_inflow: bool) -> str:
+    cure = "Connect a generator or market to it, or a link from one."
+    if not has_inflow:
+        return f"This bus has demand and no supply. {cure}"
+    return f"Its demand exceeds its inflow {_first_excess(case, bus, least)}, and it has no other supply. {cure}"
+
+
+def _without_outlet(case: Case, bus: str, most: Floats, has_demand: bool) -> str:
+    cure = "Connect a storage or a market, or set 'spill: true'."
+    if not has_demand:
+        return f"This bus has an inflow and no outlet. {cure}"
+    return f"Its inflow exceeds its demand {_first_excess(case, bus, -most)}, and it has no other outlet. {cure}"
+
+
+def _first_excess(case: Case, bus: str, excess: Floats) -> str:
+    step = int((excess > 0).argmax())
+    return f"by {excess[step]:g} {case.spec.buses[bus].unit}/h at {case.horizon.describe_step(step)}"
 
 
 def _reached(bus: str, steps: list[tuple[str, str]]) -> set[str]:

@@ -13,9 +13,11 @@ def add_balance(f: Formulation) -> None:
         f.pay("shortage", shortage, flexible.per_step(lambda d: d.shortage_cost or 0))
     if outlets := f.members("outlet", {name: name for name, bus in f.spec.buses.items() if bus.spill}):
         f.inject(f.variable("spill", outlets), outlets, lambda bus: {bus: -1})
+    if not f.injections:
+        # Inflows alone leave nothing to decide. A spill that is held at 0 gives the balances and solvers a column.
+        closed = f.members("outlet", {name: name for name in f.spec.buses})
+        f.inject(f.variable("spill", closed, upper=0), closed, lambda bus: {bus: -1})
 
     buses, steps = f.indexes["bus"], f.indexes["step"]
-    demand = np.zeros((len(buses), len(steps)))
-    for load in f.spec.loads.values():
-        demand[buses.get_loc(load.bus)] += f.case.per_step(load.demand)
+    demand = np.array([f.case.net_demand(bus) for bus in buses])
     f.require("balance", lambda: total(f.injections) == xr.DataArray(demand, [buses, steps]))

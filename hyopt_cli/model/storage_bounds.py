@@ -70,7 +70,7 @@ def _shifts(
     f: Formulation, storages: Members[Storage], chain: LevelChain, repeated: xr.DataArray, cycled: xr.DataArray
 ) -> list[_Shift]:
     scenarios = f.horizon.scenarios
-    later_runs, first_run = scenarios.repeats - 1.0, f.horizon.hours_before_group[scenarios.group]
+    later_runs, first_run = scenarios.repeats.astype(float) - 1, f.horizon.hours_before_group[scenarios.group]
     last_repeat = chain.scenario_change * Leak(storages).compounded("scenario", scenarios.hours, later_runs)
     at_first_run, at_last_run = (
         _last_cycle_shift(f, storages, chain, "scenario", hours)
@@ -85,7 +85,8 @@ def _shifts(
 
 def _later_cycles(f: Formulation, dim: str) -> Floats:
     groups = f.horizon.groups
-    return np.floor(groups.cycles[groups.is_first][f.node_of(dim).to_numpy()] + 1e-9) - 1
+    cycles: Floats = groups.cycles[groups.is_first][f.node_of(dim).to_numpy()]
+    return np.floor(cycles + 1e-9) - 1
 
 
 def _last_cycle_shift(
