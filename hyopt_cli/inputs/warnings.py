@@ -7,15 +7,21 @@ import numpy as np
 from hyopt_cli.case.components import Investment
 from hyopt_cli.case.scalars import is_number
 from hyopt_cli.case.spec import Spec
+from hyopt_cli.clock import format_duration
 from hyopt_cli.errors import Problem
 from hyopt_cli.inputs.case import Case
+
+# By what share of its lifetime a build may outstay it: where building again costs another price, and the same.
+_OUTSTAY_AT_OTHER_PRICE, _OUTSTAY_AT_SAME_PRICE = 0.1, 0.5
 
 
 def find_warnings(case: Case) -> Iterator[Problem]:
     for keys, message in (
         *_storages(case),
         *_free_capacity(case),
+        *_lifetimes(case),
         *_network(case.spec),
+        *_spreads(case),
         *_series(case),
         *_promises(case),
     ):
@@ -42,6 +48,45 @@ def _free_capacity(case: Case) -> Findings:
             continue
         if np.isinf(case.per_node(capacity.max)).any():
             yield sized.keys, "It costs nothing and has no 'max', so its size in the result is arbitrary."
+
+
+def _lifetimes(case: Case) -> Findings:
+    """In its own node a build is as good as renewed at the right price, so only later nodes count."""
+    nodes = case.horizon.nodes
+    for sized in case.spec.capacities().values():
+        terms = sized.capacity
+        if not isinstance(terms, Investment) or terms.lifetime is None:
+            continue
+        lifetime, capex = case.per_node(terms.lifetime), case.per_node(terms.capex or 0)
+        can_build = case.per_node(terms.max) > case.per_node(terms.existing)
+        serves_later = can_build & (nodes.ages > 0) & (nodes.ages < lifetime)
+        outstay = np.where(serves_later, nodes.ages + nodes.seconds[:, np.newaxis] - lifetime, 0)
+        allowed = np.where(capex[:, np.newaxis] == capex, _OUTSTAY_AT_SAME_PRICE, _OUTSTAY_AT_OTHER_PRICE) * lifetime
+        if (outstay > allowed).any():
+            node, builder = np.unravel_index(np.where(outstay > allowed, outstay, 0).argmax(), outstay.shape)
+            inside = format_duration(round(lifetime[builder] - nodes.ages[node, builder]))
+            yield (
+                (*sized.keys, "lifetime"),
+                f"What node '{nodes.names[builder]}' builds reaches the end of its life {inside} into node "
+                f"'{nodes.names[node]}', yet it serves and is paid for at its first price through the other "
+                f"{format_duration(round(outstay[node, builder]))}. Split '{nodes.names[node]}' after {inside}, "
+                "or let the lifetime end where a node does.",
+            )
+
+
+def _spreads(case: Case) -> Findings:
+    for name, market in case.spec.markets.items():
+        if market.buy_price is None or market.sell_price is None:
+            continue
+        buy, sell = case.per_step(market.buy_price), case.per_step(market.sell_price)
+        if (pays := (sell > buy) & (case.per_step(market.max_buy) > 0) & (case.per_step(market.max_sell) > 0)).any():
+            first = int(pays.argmax())
+            yield (
+                ("markets", name, "sell_price"),
+                f"It is above 'buy_price', first at {case.horizon.describe_step(first)} ({sell[first]:g} against "
+                f"{buy[first]:g}), so it pays to buy and sell at once. Keep it at or below 'buy_price' in every step, "
+                "or close one side.",
+            )
 
 
 def _network(spec: Spec) -> Findings:

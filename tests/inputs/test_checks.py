@@ -2,7 +2,7 @@ import pytest
 
 from hyopt_cli import load_case
 from hyopt_cli.case.reader import read_document
-from tests.support.cases import CASES, plant, site
+from tests.support.cases import CASES, hourly, plant, site
 
 BASE = site(buses={"h2": {"unit": "kg"}}, generators={"gas": plant()}, time={"nodes": {"a": {}, "b": {"parent": "a"}}})
 
@@ -73,3 +73,34 @@ def test_a_lossy_loop_and_a_filled_storage_need_no_warning(load):
 def test_every_variant_of_a_shipped_case_loads_without_a_warning(path):
     for variant in read_document(path)[0].names_in("variants"):
         assert load_case(path, variants=[variant]).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("keys", "warns"),
+    [({"sell_price": 50}, True), ({"sell_price": -5}, False), ({"sell_price": 50, "max_sell": 0}, False)],
+)
+def test_a_sell_price_above_the_buy_price(load, keys, warns):
+    markets = {"m": {"bus": "el", "buy_price": "spot", **keys}}
+    found = load(site(1, hours=3, series={"spot": hourly([80, -5, 80])}, markets=markets)).warnings
+    assert [warning.key for warning in found] == ["markets.m.sell_price"] * warns
+    assert all("2030-01-01 01:00 (50 against -5)" in warning.message for warning in found)
+
+
+@pytest.mark.parametrize(
+    ("lifetime", "later_capex", "words"),
+    [
+        ("11y", 5500, "1y into node 'b', yet it serves and is paid for at its first price through the other 29y"),
+        ("11y", 1100, "through the other 29y"),
+        ("30y", 5500, "through the other 10y"),
+        ("30y", 1100, None),
+        ("39y", 5500, None),
+        ("10y", 5500, None),
+        ("4y", 5500, None),
+    ],
+)
+def test_a_life_that_ends_well_inside_a_later_node(load, lifetime, later_capex, words):
+    terms = {"capex": {"by_node": {"a": 1100, "b": later_capex}}, "lifetime": lifetime}
+    time = {"step": "1y", "nodes": {"a": {"duration": "10y"}, "b": {"parent": "a", "duration": "30y"}}}
+    found = load(site(10, generators={"g": plant(terms)}, time=time)).warnings
+    assert [warning.key for warning in found] == ["generators.g.capacity.lifetime"] * bool(words)
+    assert all(words in warning.message for warning in found)
