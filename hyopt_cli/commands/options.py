@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
@@ -69,7 +69,7 @@ class Source:
 
         overrides = parse_assignments(self.assignments or ())
         case = load_case(self.case_path, variants=self.variants or (), overrides=overrides)
-        _warn(case.warnings)
+        warn(case.warnings)
         return case
 
     def default_output(self, suffix: str = ".nc") -> Path:
@@ -137,11 +137,16 @@ def open_design(path: Path, case: "Case") -> "Design":
     from hyopt_cli.studies.design import read_design
 
     design = read_design(path, case)
-    _warn(design.warnings)
+    warn(design.warnings)
     return design
 
 
-def _warn(warnings: tuple[Problem, ...]) -> None:
+def as_problem(warning: dict[str, Any]) -> Problem:
+    """From its form in the JSON."""
+    return Problem(warning["message"], warning["file"], warning["line"], warning["key"])
+
+
+def warn(warnings: Iterable[Problem]) -> None:
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
 

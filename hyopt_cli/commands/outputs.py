@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer.core
 
-from hyopt_cli.commands.options import Showing
+from hyopt_cli.commands.options import Showing, as_problem, warn
 from hyopt_cli.errors import InputError, Problem
 from hyopt_cli.files import check_writable
 
@@ -38,6 +38,7 @@ class Outputs:
 
     def __init__(self, result: Path | None, report: str | None, named_after: Path, inputs: Sequence[Path]) -> None:
         self._result, self._name, self._page = result, result or named_after, None
+        self._dispatch: xr.Dataset | None = None
         if result:
             check_writable(result, inputs)
         if report is not None:
@@ -49,6 +50,7 @@ class Outputs:
         return bool(self._result or self._page)
 
     def write(self, result: "xr.Dataset") -> None:
+        self._dispatch = result if "charge" in result else None
         if self._result:
             from hyopt_cli.results.netcdf import write_result
 
@@ -64,6 +66,12 @@ class Outputs:
             if self:
                 print(f"Wrote {' and '.join(str(path) for path in (self._result, self._page) if path)}")
 
+        if self._dispatch is not None and "warnings" not in summary:
+            from hyopt_cli.results.stored_case import StoredCase
+            from hyopt_cli.results.warnings import warnings_of
+
+            summary = summary | {"warnings": warnings_of(StoredCase(self._dispatch))}
         showing.tell(
             summary | {key: self._result and str(self._result), "report": self._page and str(self._page)}, show_all
         )
+        warn(map(as_problem, summary.get("warnings", ())))

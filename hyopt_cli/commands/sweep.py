@@ -1,13 +1,16 @@
 """`hyopt sweep`"""
 
 import sys
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from hyopt_cli.commands import options as o
 from hyopt_cli.commands.outcome import exit_for
+from hyopt_cli.errors import Problem
 
 
 def sweep(
@@ -43,7 +46,29 @@ def sweep(
     folder = output or source.default_output("-sweep")
     with showing.progress() as control:
         summary = run.sweep(source.case_path, grid, own, folder, settings, control, force=force)
+        for each in summary["runs"]:
+            each["warnings"] = _warnings_in(each["output"]) if each["output"] else []
+    summary["warnings"] = [w | {"values": each["values"]} for each in summary["runs"] for w in each["warnings"]]
     showing.tell(summary | {"output": str(folder)}, lambda: print_sweep(summary))
+    o.warn(_one_for_each_component(summary["warnings"]))
     if failed := sum(bool(each["error"]) for each in summary["runs"]):
         print(f"error: {failed} of {len(own)} runs failed. {summary['summary']} says why.", file=sys.stderr)
     exit_for(summary["status"])
+
+
+def _warnings_in(path: str) -> list[dict[str, Any]]:
+    """From the file, so that a run which is not solved again is warned of again."""
+    from hyopt_cli.results.netcdf import read_result
+    from hyopt_cli.results.stored_case import StoredCase
+    from hyopt_cli.results.warnings import warnings_of
+
+    return warnings_of(StoredCase(read_result(path), path))
+
+
+def _one_for_each_component(warnings: list[dict[str, Any]]) -> Iterator[Problem]:
+    for key in dict.fromkeys(warning["key"] for warning in warnings):
+        own = [warning for warning in warnings if warning["key"] == key]
+        worst = max(own, key=lambda warning: abs(warning["worth"] or 0))
+        run = ", ".join(f"{path}={value}" for path, value in worst["values"].items())
+        others = f" (and {len(own) - 1} more, which --json lists)" if len(own) > 1 else ""
+        yield replace(o.as_problem(worst), message=f"In the run {run}{others}: {worst['message']}")

@@ -45,7 +45,12 @@ class Caption:
     text: str
 
 
-Block = str | Caption | Tiles | Table | Chart | Timeline
+@dataclass(frozen=True)
+class Alert:
+    text: str
+
+
+Block = str | Caption | Alert | Tiles | Table | Chart | Timeline
 
 
 @dataclass(frozen=True)

@@ -2,20 +2,17 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from hyopt_cli.arrays import Floats, Ints
-from hyopt_cli.case.document import Document
-from hyopt_cli.case.reader import parse_yaml
 from hyopt_cli.case.spec import COMPONENT_KINDS
-from hyopt_cli.case.validation import validate_document
 from hyopt_cli.clock import HOUR
 from hyopt_cli.report.content import MOST_VIEWS
 from hyopt_cli.report.figure import ALARM, MUTED, PALETTE, colour
+from hyopt_cli.results.stored_case import StoredCase
 from hyopt_cli.results.summary import first_steps
 
 NOT_SERVED, SPILL = "not served", "spilt"
@@ -25,7 +22,8 @@ _ROUNDING = 1e-7  # of the largest flow at the bus
 class System:
     def __init__(self, result: xr.Dataset, source: str) -> None:
         self.result, self.currency = result, str(result.attrs["currency"])
-        self.spec = validate_document(Document(Path(source), parse_yaml(result.attrs["case"], source)[0]))
+        self.case = StoredCase(result, source)
+        self.spec = self.case.spec
 
     def __getitem__(self, name: str) -> Any:
         """A variable or coordinate as an array."""

@@ -19,4 +19,12 @@ def attributes_of(case: Case, kind: str) -> dict[str, Any]:
         "hyopt_version": __version__,
         "package_versions": json.dumps({package: version(package) for package in _PACKAGES}),
         "case": case.document.as_applied(),
+        "case_lines": json.dumps(_lines_of(case)),
     }
+
+
+def _lines_of(case: Case) -> dict[str, tuple[str | None, int | None]]:
+    """Where the components that a result can warn of were written."""
+    keys = ((kind, name) for kind in ("storages", "links", "markets") for name in getattr(case.spec, kind))
+    places = (case.document.problem(key, "") for key in keys)
+    return {str(place.key): (place.file, place.line) for place in places}

@@ -1,6 +1,7 @@
 """A solution's numbers on the grids of the result, and the variables made of them."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -9,13 +10,14 @@ from hyopt_cli.arrays import Floats
 from hyopt_cli.case.values import Value
 from hyopt_cli.model.build import Model
 from hyopt_cli.results.coordinates import buses_by_kind, component_coordinates, time_coordinates
+from hyopt_cli.results.netting import netted
 from hyopt_cli.results.units import common_unit, rate_unit
 from hyopt_cli.solver.solution import Solution
 
 
 class Readout:
     def __init__(self, model: Model, solution: Solution) -> None:
-        self.model, self.solution = model, solution
+        self.model, self.solution = model, replace(solution, values=netted(model, solution.values))
         self.case, self.spec, self.horizon = model.case, model.case.spec, model.case.horizon
         self.money = self.spec.economics.currency or "currency"
         self.coordinates = time_coordinates(self.horizon) | component_coordinates(self.spec)

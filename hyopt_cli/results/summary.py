@@ -8,6 +8,8 @@ import xarray as xr
 
 from hyopt_cli.arrays import Ints
 from hyopt_cli.clock import HOUR
+from hyopt_cli.results.stored_case import StoredCase
+from hyopt_cli.results.warnings import warnings_of
 
 Summary = dict[str, Any]
 
@@ -36,6 +38,7 @@ def summarise(result: xr.Dataset) -> Summary:
         "contracts": _contracts(result),
         "profit": -float(attributes["objective"]),
         "levelised_cost": levelised_cost(result),
+        "warnings": warnings_of(StoredCase(result)),
         "seconds": float(attributes["seconds"]),
     }
 

@@ -10,6 +10,7 @@ from hyopt_cli.report.figure import bar_figure, bars, colour
 from hyopt_cli.report.sections.answer import demand_in_short, shortfalls_of
 from hyopt_cli.report.system import System
 from hyopt_cli.results.summary import dumped_per_year, mean_per_year
+from hyopt_cli.results.warnings import warnings_of
 from hyopt_cli.results.wording import capacities, cost_parts, span_of
 
 _MOST_CAPACITIES = 8
@@ -36,6 +37,8 @@ def headline_of(system: System) -> Headline:
     status = (
         attributes["status"] if attributes["kind"] == "solution" else f"{attributes['kind']}, {attributes['status']}"
     )
+    if count := len(warnings_of(system.case)):
+        status += f", {count} warning{'s' * (count > 1)}"
     shortfalls = shortfalls_of(system)
     yearly = {"emissions a year": mean_per_year(result, result["emissions"]).item()}
     return Headline(

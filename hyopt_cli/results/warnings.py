@@ -1,0 +1,69 @@
+"""What a reader of a result should be warned of, for the terminal, the JSON and the report alike."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hyopt_cli.clock import format_instant
+from hyopt_cli.errors import Problem
+from hyopt_cli.figures import figure, money
+from hyopt_cli.results.overlaps import Overlap, find_overlaps
+from hyopt_cli.results.stored_case import StoredCase
+
+_DEEDS = {"storage": "charges and discharges", "link": "sends both ways", "market": "buys and sells"}
+
+
+def warnings_of(case: StoredCase) -> list[dict[str, Any]]:
+    """As in the JSON: the keys of a `Problem`, and the figures."""
+    warnings = []
+    for overlap in find_overlaps(case):
+        key = f"{overlap.kind}s.{overlap.component}"
+        problem = Problem(_message(case.result, overlap), *case.place_of(key), key)
+        figures = {name: getattr(overlap, name) for name in ("component", "amount", "unit", "worth")}
+        warnings.append(asdict(problem) | figures)
+    return warnings
+
+
+def _message(result: xr.Dataset, overlap: Overlap) -> str:
+    burning = f", and so burns {figure(overlap.burnt)} {overlap.unit}" if overlap.burnt else ""
+    return (
+        f"{overlap.kind.capitalize()} '{overlap.component}' {_DEEDS[overlap.kind]} at once: "
+        f"{figure(overlap.amount)} {overlap.unit} in all, first at {_when(result, overlap.first_step)}{burning}. "
+        f"{_worth(overlap.worth, result.attrs['currency'])} To stop it, {_cure(overlap)}."
+    )
+
+
+def _when(result: xr.Dataset, step: int) -> str:
+    time = format_instant(int(result["time"].to_numpy()[step].astype("datetime64[s]").astype(np.int64)))
+    if result.sizes["scenario"] == 1:
+        return time
+    middle = result["duration"].to_numpy()[: step + 1].sum() - result["duration"].to_numpy()[step] / 2
+    scenario = np.searchsorted(np.cumsum(result["scenario_duration"].to_numpy()), middle)
+    return f"{time} in scenario {result['scenario'].to_numpy()[scenario]}"
+
+
+def _worth(worth: float | None, currency: str) -> str:
+    if worth is None:
+        return "The result has no prices to tell what that is worth."
+    if worth == 0:
+        return f"At the result's prices that is worth {money(0, currency)}."
+    return f"That {'lowers' if worth > 0 else 'raises'} the cost by about {money(abs(worth), currency, 4)}."
+
+
+def _cure(overlap: Overlap) -> str:
+    if overlap.kind == "market":
+        if overlap.worth is not None and overlap.worth < 0:
+            return "solve with a smaller --gap, or close one side"
+        return "keep 'sell_price' at or below 'buy_price' in every step, or close one side"
+    if not overlap.burnt:
+        cure = "keep its 'marginal_cost' at 0 or above" if (overlap.worth or 0) > 0 else "solve with a smaller --gap"
+    elif (overlap.worth or 0) > 0:
+        cure = "give it a 'marginal_cost' that outweighs what the loss earns"
+    else:
+        cure = (
+            "give it a small 'marginal_cost', and a surplus that must go somewhere another way out, "
+            f"such as 'spill: true' on bus '{overlap.bus}'"
+        )
+    return f"set 'one_way: true', or {cure}" if overlap.kind == "link" else cure
