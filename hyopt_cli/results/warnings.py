@@ -59,11 +59,11 @@ def _cure(overlap: Overlap) -> str:
         return "keep 'sell_price' at or below 'buy_price' in every step, or close one side"
     if not overlap.burnt:
         cure = "keep its 'marginal_cost' at 0 or above" if (overlap.worth or 0) > 0 else "solve with a smaller --gap"
-    elif (overlap.worth or 0) > 0:
+    elif overlap.worth is None or overlap.worth > 0:
         cure = "give it a 'marginal_cost' that outweighs what the loss earns"
     else:
         cure = (
-            "give it a small 'marginal_cost', and a surplus that must go somewhere another way out, "
-            f"such as 'spill: true' on bus '{overlap.bus}'"
+            "give it a small 'marginal_cost'. If a surplus cannot be curtailed, "
+            f"also set 'spill: true' on bus '{overlap.bus}'"
         )
     return f"set 'one_way: true', or {cure}" if overlap.kind == "link" else cure
