@@ -1,12 +1,13 @@
 """Thousands of wild cases through every method, against plain HiGHS on their tame twins.
 
-usage: python -m tests.soak [--cases N] [--first SEED] [--methods M,M] [--keep FOLDER]
+usage: python -m tests.soak [--seeds N] [--first SEED] [--methods M,M] [--keep FOLDER]
 """
 
 import argparse
 import random
 import sys
 import tempfile
+import traceback
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -23,34 +24,38 @@ SECONDS = 20  # for each solve
 
 
 def try_seed(seed, methods, folder):
-    """What became of the case, and a line for each fault."""
+    """A random system and its wild twin. Returns what became of them, and a line for each fault."""
     partition._SHORTEST = 4  # so that scenarios of a few steps have seams too
     r = random.Random(seed)
-    twin, units = random_venture(r), random_units(r)
+    tame, units = random_venture(r), random_units(r)
     try:
-        reference = reference_for(twin)
+        tame_model = model_of(tame)
     except InputError:
         return ["refused as input"], []
-    if reference.status == "unknown":
+    if (reference := reference_for(tame_model.program)).status == "unknown":
         return ["not settled by plain HiGHS"], []
-    wild = in_other_units(with_idle_extremes(twin, r) if reference.status == "optimal" else twin, units)
-    model, counts, faults = build_model(load_dict(wild)), [reference.status], []
-    for method in set(methods_for(wild)) & set(methods):
-        try:
-            result = assert_agrees(reference, model, method, units.money, SECONDS)
-            if result is not None and result.method != method:
-                counts.append(f"{method} handed over")
-        except Exception as error:
-            place = error.__traceback__.tb_next
-            faults.append(f"seed {seed}, {method}, line {place.tb_lineno}: {error!r}; expected {reference}")
-    if faults:
-        write_case(folder, wild, f"{seed}.yaml")
+    wild = in_other_units(with_idle_extremes(tame, r) if reference.status == "optimal" else tame, units)
+    counts, faults = [], []
+    for name, case, model, money in (("tame", tame, tame_model, 1), ("wild", wild, model_of(wild), units.money)):
+        counts += ["cases", reference.status]
+        for method in [each for each in methods_for(case) if each in methods]:
+            try:
+                result = assert_agrees(reference, model, method, money, SECONDS)
+                counts += [f"{method} handed over"] if result is not None and result.method != method else []
+            except Exception as error:
+                line = traceback.extract_tb(error.__traceback__)[1].line
+                faults.append(f"{seed}-{name}, {method}: {line} {error!r}; expected {reference}")
+                write_case(folder, case, f"{seed}-{name}.yaml")
     return counts, faults
+
+
+def model_of(case):
+    return build_model(load_dict(case))
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cases", type=int, default=2400)
+    parser.add_argument("--seeds", type=int, default=1100, help="each gives two cases")
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--methods", default=",".join(METHODS))
     parser.add_argument("--jobs", type=int)
@@ -60,11 +65,11 @@ def main():
     folder.mkdir(exist_ok=True)
     task, tally = partial(try_seed, methods=options.methods.split(","), folder=folder), Counter()
     with ProcessPoolExecutor(options.jobs) as pool:
-        for counts, faults in pool.map(task, range(options.first, options.first + options.cases)):
+        for counts, faults in pool.map(task, range(options.first, options.first + options.seeds)):
             tally.update(counts + ["faults"] * len(faults))
             if faults:
                 print(*faults, sep="\n", flush=True)
-    print(f"{options.cases} cases:", ", ".join(f"{count} {name}" for name, count in tally.most_common()))
+    print(", ".join(f"{count} {name}" for name, count in tally.most_common()))
     if tally["faults"]:
         sys.exit(f"The failing cases are in {folder}.")
 

@@ -29,7 +29,7 @@ _STRICT: dict[str, OptionValue] = {
     "presolve": "off",
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-10,
-    "mip_feasibility_tolerance": 1e-10,
+    "mip_feasibility_tolerance": 1e-9,
 }
 _ROUNDING = 1e-9
 _PRICING_GRACE = 5.0  # seconds past the limit for the linear program that prices an integer design

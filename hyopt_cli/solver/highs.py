@@ -24,8 +24,8 @@ _OWN_FLAGS = {"time_limit": "--time-limit", "mip_rel_gap": "--gap"}
 _UNSAFE = {"solve_relaxation": "It would return a design that is not feasible. Remove it."}
 _MOST_THREADS = 256  # HiGHS aborts the process if the system refuses it one
 
-WHOLE_UNITS: dict[str, OptionValue] = {"mip_feasibility_tolerance": 1e-9}
-"""By default HiGHS takes a millionth of a unit for none, and takes units that its own linear solver refuses."""
+WHOLE_UNITS: dict[str, OptionValue] = {"mip_feasibility_tolerance": 1e-7}
+"""The linear solver's, so that it accepts the units that are chosen. At 1e-9, presolve has cut off the optimum."""
 
 
 def check_options(options: Mapping[str, OptionValue]) -> None:

@@ -80,9 +80,7 @@ def solve_program(
 
 
 class _Attempts:
-    def __init__(
-        self, view: View, settings: Settings, control: Control, explain: Callable[[], None] | None
-    ) -> None:
+    def __init__(self, view: View, settings: Settings, control: Control, explain: Callable[[], None] | None) -> None:
         gap = settings.gap_for(has_integers=bool(view.program.integer.any()))
         self._settings, self._control, self._explain = replace(settings, gap=_AIM * gap), control, explain
         self._first_view = view

@@ -47,7 +47,7 @@ class Record:
         is_refuted = has_integers and proof.lower_bound > design.objective + 100 * self._rounding
         return replace(
             design,
-            status="optimal" if self.is_closed and reason != "rh-feasible" else reason,
+            status="optimal" if self.is_closed else reason,
             duals=design.duals if has_integers else proof.duals,
             lower_bound=min((design if is_refuted else proof).lower_bound, design.objective),
         )

@@ -8,13 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from hyopt_cli.arrays import Bools, Floats, largest_by
+from hyopt_cli.arrays import Bools, Floats, Ints, largest_by
 from hyopt_cli.model.program import Program
 from hyopt_cli.solver.scaling import Scaling
 
 _HUGE_LIMIT = 2.0**24  # a million typical flows
-# As multiples of all cheaper costs together, which is about the most that a price can come to.
-_HUGE_COST, _LOWERED_COST = 1024.0, 256.0
+_HUGE_COST = 128.0  # times all real costs together, which is about the most that a price can come to
 
 
 def huge_limits(program: Program, scaling: Scaling) -> Floats:
@@ -41,15 +40,19 @@ def cost_shares(program: Program, scaling: Scaling, in_use: Bools) -> Floats:
     worth = np.abs(cost) * scaling.column
     if not worth.any():
         return np.ones(len(cost))
-    by_kind = largest_by(program.columns.kind, worth)
-    real = worth[in_use].max(initial=0) or np.quantile(by_kind[by_kind > 0], 0.5, method="lower")
+    real = worth[in_use].max(initial=0) or _dearest_real_cost(worth, program.columns.kind)
     real = worth[(cost < 0) | (program.lower != 0)].max(initial=real)
-    dearer = np.sort(worth[worth > real])
-    cheaper = worth[worth <= real].sum() + np.append(0, np.cumsum(dearer))[:-1]
-    if not (is_huge := dearer > _HUGE_COST * cheaper).any():
-        return np.ones(len(cost))
-    ceiling = _LOWERED_COST * cheaper[is_huge.argmax()]
+    ceiling = _HUGE_COST * worth[worth <= real].sum()
     return np.asarray(ceiling / np.maximum(worth, ceiling))
+
+
+def _dearest_real_cost(worth: Floats, kind: Ints) -> float:
+    """Going up from the middle kind, the last before one that is huge."""
+    highest, totals = largest_by(kind, worth), np.bincount(kind, worth)
+    order = np.argsort(highest)[np.count_nonzero(highest == 0) :]
+    is_last = np.append(highest[order][1:] > _HUGE_COST * np.cumsum(totals[order])[:-1], True)
+    middle = (len(order) - 1) // 2
+    return float(highest[order[middle + is_last[middle:].argmax()]])
 
 
 def with_costs_lowered(program: Program, share: Floats) -> Program:

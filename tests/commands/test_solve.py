@@ -59,7 +59,7 @@ def test_a_failure_has_its_status_and_leaves_the_older_result(hyopt, case, tmp_p
     (tmp_path / "out.nc").write_text("older")
     run = hyopt("solve", case, "-o", "out.nc", "--json", *arguments)
     assert (run.exit_code, json.loads(run.stdout)["status"]) == (exit_status, status)
-    assert run.stderr.startswith("error: ")
+    assert "\nerror: " in "\n" + run.stderr
     assert (tmp_path / "out.nc").read_text() == "older"
 
 

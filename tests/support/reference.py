@@ -7,18 +7,22 @@ import numpy as np
 
 from hyopt_cli import InfeasibleError, UnboundedError
 from hyopt_cli.clock import HOUR
-from hyopt_cli.model.build import build_model
 from hyopt_cli.results.dataset import build_dataset
 from hyopt_cli.sizing import solve_model
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.highs import pass_program
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.studies.refinement.refine import Refinement, refine_model
+from hyopt_cli.verification.verify import verify_result
 from tests.support.cases import load_dict
 
 METHODS = ("direct", "decompose", "refine")
 GAP = 1e-4
-_TOLERANCES = ("primal_feasibility_tolerance", "dual_feasibility_tolerance", "mip_feasibility_tolerance")
+_TOLERANCES = {
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "mip_feasibility_tolerance": 1e-7,
+}
 
 
 @dataclass(frozen=True)
@@ -30,8 +34,7 @@ class Reference:
     noise: float = np.nan
 
 
-def reference_for(case):
-    program = build_model(load_dict(case)).program
+def reference_for(program):
     highs = _run(program)
     if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
         objective, values = highs.getObjectiveValue(), np.array(highs.getSolution().col_value)
@@ -46,7 +49,7 @@ def reference_for(case):
 def _run(program):
     highs = highspy.Highs()
     options = {"output_flag": False, "mip_rel_gap": 1e-6, "mip_abs_gap": 0.0, "time_limit": 60.0}
-    for name, value in (options | dict.fromkeys(_TOLERANCES, 1e-9)).items():
+    for name, value in (options | _TOLERANCES).items():
         highs.setOptionValue(name, value)
     pass_program(highs, program)
     highs.run()
@@ -73,4 +76,5 @@ def assert_agrees(reference, model, method, money=1, seconds=None):
     assert result.lower_bound / money <= reference.objective + reference.noise
     assert (result.objective - result.lower_bound) / money <= GAP * abs(result.objective / money) + reference.noise
     assert not np.isnan(result["price"]).any()
+    assert verify_result(result).failures == ()
     return result

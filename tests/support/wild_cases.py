@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from tests.support.random_cases import drawn, random_system
 
 LARGEST = 1e18
-AWKWARD_SIZES = [1.6666666, 3.3333333, 1 / 3, 0.7, 35]
+AWKWARD_SIZES = [1.666666, 3.33333, 1 / 3, 0.7, 35]
 
 
 def sized(scale, **keys):

@@ -20,8 +20,7 @@ def test_a_solved_random_case_verifies(case):
     except InfeasibleError:
         reject()  # an initial fill or a level carried between nodes can leave no room
     verdict = verify_result(result)
-    # UNTIL THE MERGE with the model's two new storage rules; then: assert verdict.failures == ()
-    assert verdict.passed or "earlier releases" in "".join(verdict.notes), verdict.failures
+    assert verdict.failures == ()
 
 
 def test_the_released_result_verifies():

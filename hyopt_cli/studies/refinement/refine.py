@@ -45,6 +45,8 @@ Rule = Literal["prices", "rho", "rolling-horizon", "random"]
 _GROWTH = 0.2  # intervals added in a round, as a share of those there are
 _COARSE_TOLERANCE = 0.1  # of the gap that is left
 _PRICING_TOLERANCE = 3e-3
+_STALLED = 0.98  # of the gap before the round
+_TIGHTENING, _STRICT, _STRICTEST = 0.25, 1e-2, 1e-3  # factors on the coarse tolerance
 
 
 @dataclass(frozen=True)
@@ -128,6 +130,7 @@ class _Refiner:
         self.random = np.random.default_rng(refinement.seed)
         self.finder = FailureFinder(self.case, program) if refinement.rule == "rolling-horizon" else None
         self.priced_by: Proposal | None = None
+        self.strictness = 1.0
         trail.history.clear()  # of an attempt under another scaling
 
     def close(self) -> None:
@@ -148,25 +151,41 @@ class _Refiner:
 
     def _iterate(self) -> Status:
         for number in range(1, self.refinement.max_iterations + 1):
+            before = self._gap_left()
             with self.control.labelled(f"Iteration {number}, {self.interval[-1] + 1:,} intervals"):
                 self._solve_coarse()
                 self.pricing.lower_bound = self.fine.lower_bound = self.coarse.lower_bound
                 finer = self._finer()
-                self._find_feasible(keep_design=finer is None)
+                # The rolling horizon does not see a cap, so a design that it is content with may still be infeasible.
+                if finer is None and not self._find_feasible(keep_design=True):
+                    finer = self._split_at_random()
+                if finer is not None:
+                    self._find_feasible(keep_design=False)
             self._record()
-            if self.fine.suffices(self.coarse.lower_bound) or self.coarse.schedule.calls_for_pause():
-                break
+            if self.fine.suffices(self.coarse.lower_bound):
+                return "optimal"
+            if self.coarse.schedule.calls_for_pause():
+                return "time-limit"
             if finer is None:
                 return "rh-feasible"
+            if self._gap_left() >= _STALLED * before:
+                self._tighten()
             self.interval = finer if number < self.refinement.max_iterations else self.interval
-        return "time-limit" if self.coarse.schedule.calls_for_pause() else "iteration-limit"
+        return "iteration-limit"
+
+    def _gap_left(self) -> float:
+        return relative_gap(self.coarse.lower_bound, self.fine.best.cost if self.fine.best else math.inf)
+
+    def _tighten(self) -> None:
+        """Where the cost is steep, a little slack or a little tolerance hides a wide gap, and no split closes it."""
+        is_finest = self.interval[-1] + 1 == len(self.interval)
+        if is_finest and self.strictness <= _STRICTEST:
+            raise BreakdownError("every interval is split, and the gap is still open")
+        self.strictness = max(self.strictness * _TIGHTENING, _STRICTEST if is_finest else _STRICT)
 
     def _solve_coarse(self) -> None:
-        coarse, left = (
-            self.coarse,
-            relative_gap(self.coarse.lower_bound, self.fine.best.cost if self.fine.best else math.inf),
-        )
-        tolerance = _COARSE_TOLERANCE * max(self.gap, 0 if self.finder else min(left, 0.1))
+        coarse, left = self.coarse, 0 if self.finder else min(self._gap_left(), 0.1)
+        tolerance = _COARSE_TOLERANCE * max(self.gap, left) * self.strictness
         if coarse.is_restricted:
             coarse.release()
         coarse.converge(self.interval, tolerance)
@@ -193,9 +212,12 @@ class _Refiner:
             finer = scores.split(interval, scores.rho_scores(amounts, interval), everywhere, budget)
         else:
             finer = interval
-        if finer[-1] == interval[-1]:  # the random rule, or one that has nothing left to point at
-            finer = scores.split(interval, self.random.random(interval[-1] + 1), everywhere, budget)
-        return finer
+        # The random rule, or one that has nothing left to point at.
+        return self._split_at_random() if finer[-1] == interval[-1] else finer
+
+    def _split_at_random(self) -> Ints:
+        count, everywhere = self.interval[-1] + 1, np.ones(len(self.interval), bool)
+        return scores.split(self.interval, self.random.random(count), everywhere, math.ceil(_GROWTH * count))
 
     def _coarse_values(self) -> Floats:
         values = whole_values(self.split, self.coarse.design_at_centre(self.interval))
@@ -210,8 +232,8 @@ class _Refiner:
         pricing.converge(None, _PRICING_TOLERANCE, adapts_penalty=False)
         return self.program.rows["balance"].arrange(whole_duals(self.split, pricing.proposal)).to_numpy()
 
-    def _find_feasible(self, *, keep_design: bool) -> None:
-        """Near the aggregated design; or, if that one is to be the answer, for that one."""
+    def _find_feasible(self, *, keep_design: bool) -> bool:
+        """Near the aggregated design; or, if that one is to be the answer, for that one. Whether it gave a new best."""
         fine, before = self.fine, self.fine.best
         held = self.is_design if keep_design else self.split.master.integer
         fine.master.hold(held, self.coarse.centre)
@@ -226,6 +248,7 @@ class _Refiner:
             fine.best = fine.best or before
         if self.split.master.integer.any() and fine.best is not before:
             self.priced_by = self.coarse.proposal  # prices exist only with the integers fixed
+        return fine.best is not before
 
     def _record(self) -> None:
         upper, factor = self.fine.best.cost if self.fine.best else math.inf, self.scaling.cost

@@ -99,7 +99,8 @@ def _dataset(roller: Roller, control: Control) -> xr.Dataset:
 def _notes(case: Case, result: xr.Dataset) -> list[str]:
     """Limits over spans longer than a window are not steered for."""
     notes = []
-    if (result["emissions"].to_numpy() > (1 + 1e-6) * case.per_node(case.spec.economics.emission_cap)).any():
+    cap = case.per_node(case.spec.economics.emission_cap)
+    if (result["emissions"].to_numpy() > cap + 1e-6 * np.abs(cap)).any():
         notes.append("Emissions exceed the cap. The windows do not steer for it, and it is no part of the verdict.")
     if any(contract.weekly_change != math.inf for contract in case.spec.contracts.values()):
         notes.append("The windows do not keep to 'weekly_change', and it is no part of the verdict.")
