@@ -30,3 +30,9 @@ def largest_by(owner: Ints, values: Floats, count: int = 0) -> Floats:
     largest = np.zeros(max(owner.max(initial=-1) + 1, count))
     np.maximum.at(largest, owner, values)
     return largest
+
+
+def grouped(owner: Ints, count: int) -> list[Ints]:
+    """The indices of what has the owner -1, and then those of each of `count` owners."""
+    order = np.argsort(owner, kind="stable")
+    return np.split(order, np.searchsorted(owner[order], np.arange(count)))

@@ -10,6 +10,7 @@ from hyopt_cli.errors import NumericalError
 from hyopt_cli.model.program import Program
 from hyopt_cli.proof.duality import least
 from hyopt_cli.proof.sizes import real_sizes
+from hyopt_cli.solver.barrier.solve import solve_barrier
 from hyopt_cli.solver.by_scenario.solve import solve_by_scenario
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.decomposition.solve import solve_decomposed
@@ -42,6 +43,7 @@ def _on_program(manner: str, solve: Callable[[Program, Settings, Control], Solut
 _DIRECT = _on_program("directly", solve_direct)
 _STRICT = _on_program("with tighter tolerances", solve_strictly)
 _BY_BLOCKS = _on_program("by decomposition", solve_decomposed)
+_BARRIER = _on_program("by the barrier method", solve_barrier)
 _BY_SCENARIO = _on_program("by decomposition", solve_by_scenario)
 
 
@@ -106,6 +108,9 @@ class _Attempts:
             self.ending = stop.reason
             return "it was stopped", None
         except BreakdownError as error:
+            if error.best:
+                self.record.add(view.restored(error.best))
+                self.ending = "optimal" if self.record.is_closed else None
             return str(error), None
         except NoOptimumError:
             if self._explain and not self.found_no_optimum:
@@ -135,6 +140,8 @@ def _first_view(program: Program, settings: Settings, control: Control) -> View:
 
 
 def _methods_for(program: Program, settings: Settings, control: Control) -> list[Method]:
+    if settings.method == "barrier":
+        return [_BARRIER, _DIRECT, _STRICT]
     gains = program.has_commitment or _is_slow_as_one(program)
     if len(program.cost) and (settings.method == "decompose" or (settings.method == "auto" and gains)):
         return [_BY_SCENARIO if program.has_commitment else _BY_BLOCKS, _DIRECT, _STRICT]

@@ -8,7 +8,7 @@ from typing import Literal, get_args
 from hyopt_cli.errors import InputError, did_you_mean
 from hyopt_cli.workers.cores import usable_cores
 
-MethodName = Literal["auto", "direct", "decompose"]
+MethodName = Literal["auto", "direct", "decompose", "barrier"]
 OptionValue = bool | int | float | str
 
 LINEAR_GAP = 1e-4

@@ -10,6 +10,8 @@ Status = Literal["optimal", "time-limit", "solver-limit", "iteration-limit", "rh
 Bracket = tuple[float, float]
 """What is proven, and the cost of the best feasible design."""
 
+_NEGLIGIBLE = 1e-6  # a difference in scaled cost that is rounding
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
@@ -39,6 +41,11 @@ class NoOptimumError(Exception):
 class BreakdownError(Exception):
     """A method cannot go on, for the reason given. The next one takes over."""
 
+    def __init__(self, reason: str, best: "Solution | None" = None) -> None:
+        """`best` is what it had reached. Its values may be NaN, if it had only a bound."""
+        super().__init__(reason)
+        self.best = best
+
 
 class StoppedError(Exception):
     """The solve stopped before it had a feasible point."""
@@ -52,3 +59,7 @@ def relative_gap(lower_bound: float, objective: float) -> float:
     if objective <= lower_bound:
         return 0.0
     return (objective - lower_bound) / abs(objective) if 0 < abs(objective) < math.inf else math.inf
+
+
+def within(bound: float, cost: float, gap: float) -> bool:
+    return math.isfinite(cost) and cost - bound <= max(gap * abs(cost), _NEGLIGIBLE)

@@ -21,13 +21,10 @@ from hyopt_cli.solver.solution import BreakdownError
 TOLERANCE = 1e-6
 """The largest violation of a row that counts as none, where a typical demand is 16."""
 
-# Devex pricing has nothing to recompute at a warm start, and the program is scaled already.
-_OPTIONS: dict[str, OptionValue] = {
-    "simplex_dual_edge_weight_strategy": 1,
-    "simplex_scale_strategy": 0,
-}
 NEEDED_OPTIONS: dict[str, OptionValue] = {"solver": "simplex", "simplex_strategy": 1, "presolve": "off", "threads": 1}
 """Warm starts and proofs of infeasibility come only from the dual simplex method on the block as it is."""
+# Devex pricing has nothing to recompute at a warm start, and the program is scaled already.
+BLOCK_OPTIONS = NEEDED_OPTIONS | {"simplex_dual_edge_weight_strategy": 1, "simplex_scale_strategy": 0}
 _MOST_ITERATIONS = 100  # for each row and column; only a simplex method that cycles gets there
 
 
@@ -64,7 +61,7 @@ class Answer:
 
 class BlockSolver:
     def __init__(self, block: Block, options: Mapping[str, OptionValue]) -> None:
-        self._block, self._options = block, _OPTIONS | dict(options) | NEEDED_OPTIONS
+        self._block, self._options = block, BLOCK_OPTIONS | dict(options) | NEEDED_OPTIONS
         self._program, slack_rows = with_slacks(block)
         self._is_slack = np.arange(len(self._program.cost)) >= len(block.program.cost)
         self._slack_kind = block.row_kind[slack_rows]

@@ -12,7 +12,7 @@ from hyopt_cli.model.program import LinearProgram
 from hyopt_cli.proof.duality import least
 from hyopt_cli.solver import highs as adapter
 from hyopt_cli.solver.decomposition.block import Answer
-from hyopt_cli.solver.decomposition.schedule import Schedule
+from hyopt_cli.solver.schedule import Schedule
 from hyopt_cli.solver.decomposition.split import Split
 from hyopt_cli.solver.highs import NO_OPTIMUM, ModelStatus
 from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, StoppedError

@@ -12,12 +12,16 @@ _LONGEST, _SHORTEST = 1344, 24
 
 
 def blocks_of(program: Program) -> Ints:
-    """The block of each step: near-equal parts of a scenario, in multiples of the shortest length."""
+    """The block of each step."""
     steps = program.steps
     columns_per_step = max((program.columns.step != NO_STEP).sum() / len(steps), 1)
     length = max(min(len(steps) / _WANTED_BLOCKS, _MOST_COLUMNS / columns_per_step, _LONGEST), _SHORTEST)
-    length = max(length, len(steps) / _MOST_BLOCKS)
-    counts = np.bincount(steps.scenario)
+    return blocks_near(program, max(length, len(steps) / _MOST_BLOCKS))
+
+
+def blocks_near(program: Program, length: float) -> Ints:
+    """Near-equal parts of each scenario, of about this many steps, in multiples of the shortest length."""
+    steps, counts = program.steps, np.bincount(program.steps.scenario)
     parts = np.maximum((counts / length).round(), 1)
     lengths = np.ceil(counts / parts / _SHORTEST).astype(int) * _SHORTEST
     return _cut(steps.scenario, lengths[steps.scenario])

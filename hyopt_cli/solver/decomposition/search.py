@@ -11,12 +11,9 @@ from hyopt_cli.solver.decomposition.block import Request, UnboundedBlockError
 from hyopt_cli.solver.decomposition.master import Master, Proposal
 from hyopt_cli.solver.decomposition.penalty import Penalty
 from hyopt_cli.solver.decomposition.pool import Pool
-from hyopt_cli.solver.decomposition.schedule import Schedule
+from hyopt_cli.solver.schedule import Schedule
 from hyopt_cli.solver.decomposition.split import Split
-from hyopt_cli.solver.solution import Bracket, BreakdownError
-
-NEGLIGIBLE = 1e-6
-"""A difference in scaled cost that is rounding."""
+from hyopt_cli.solver.solution import Bracket, BreakdownError, within
 
 _FIRST_STRIDE, _SHORTEST_STRIDE, _LONGEST_STRIDE = 0.4, 0.2, 0.9
 _MOST_ROUNDS = 3000
@@ -193,10 +190,6 @@ class Search:
         best = self.best.cost if self.best else math.inf
         self.history.append((self.lower_bound, best))
         self.schedule.control.report(f"Round {self.rounds}{remark}", self.lower_bound, best)
-
-
-def within(bound: float, cost: float, gap: float) -> bool:
-    return math.isfinite(cost) and cost - bound <= max(gap * abs(cost), NEGLIGIBLE)
 
 
 def _next_stride(stride: float, achieved_share: float) -> float:

@@ -10,11 +10,11 @@ from hyopt_cli.solver.decomposition.block import NEEDED_OPTIONS, UnboundedBlockE
 from hyopt_cli.solver.decomposition.master import Proposal
 from hyopt_cli.solver.decomposition.partition import blocks_of, intervals_of
 from hyopt_cli.solver.decomposition.remote import open_pool
-from hyopt_cli.solver.decomposition.schedule import Schedule
-from hyopt_cli.solver.decomposition.search import Search, within
+from hyopt_cli.solver.schedule import Schedule
+from hyopt_cli.solver.decomposition.search import Search
 from hyopt_cli.solver.decomposition.split import split_program
 from hyopt_cli.solver.settings import Settings
-from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, Status, StoppedError
+from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, Status, StoppedError, within
 
 # Steps merged into one, and the gap at which to move on.
 _COARSE_STAGES = ((8, 5e-2), (3, 2e-2))

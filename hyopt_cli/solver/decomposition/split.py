@@ -1,11 +1,11 @@
 """One program as a master and blocks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
-from hyopt_cli.arrays import Bools, Floats, Ints, Matrix
+from hyopt_cli.arrays import Bools, Floats, Ints, Matrix, grouped
 from hyopt_cli.model.program import NO_STEP, LinearProgram, Program
 from hyopt_cli.solver.decomposition.coupling import MASTER, Ownership, assign
 from hyopt_cli.solver.decomposition.limits import Limits
@@ -23,6 +23,12 @@ class Block:
     row_kind: Ints
     row_step: Ints
     """Counted from the block's first step."""
+
+    def at(self, point: Floats) -> LinearProgram:
+        """With its links fixed at these values."""
+        program, bounds, shift = self.program, self.limits.bounds(self.program, point), self.coupling @ point
+        moved = replace(program, row_lower=program.row_lower - shift, row_upper=program.row_upper - shift)
+        return replace(moved, lower=bounds.lower, upper=np.maximum(bounds.lower, bounds.upper))
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +64,8 @@ def split_program(program: Program, step_block: Ints) -> Split:
     is_limit = _is_limit(ownership, is_seam)
 
     count = step_block[-1] + 1
-    master_columns, *block_columns = _grouped(ownership.column_block, count)
-    master_rows, *block_rows = _grouped(ownership.row_block, count)
+    master_columns, *block_columns = grouped(ownership.column_block, count)
+    master_rows, *block_rows = grouped(ownership.row_block, count)
     position = np.empty(len(whole.cost), np.int32)
     for columns in (master_columns, *block_columns):
         position[columns] = np.arange(len(columns))
@@ -96,12 +102,6 @@ def _is_limit(ownership: Ownership, is_seam: Bools) -> Bools:
     own_terms = pattern @ (ownership.column_block != MASTER).astype(np.int32)
     one_sided = np.isinf(program.row_lower) | np.isinf(program.row_upper)
     return np.asarray((own_terms == 1) & one_sided & ~(pattern @ is_seam))
-
-
-def _grouped(block: Ints, count: int) -> list[Ints]:
-    """The indices of the master, then of each block."""
-    order = np.argsort(block, kind="stable")
-    return np.split(order, np.searchsorted(block[order], np.arange(count)))
 
 
 def _columns_of(matrix: Matrix, kept: Bools, position: np.ndarray) -> Matrix:

@@ -27,7 +27,7 @@ from hyopt_cli.solver.decomposition.block import UnboundedBlockError
 from hyopt_cli.solver.decomposition.master import Proposal
 from hyopt_cli.solver.decomposition.partition import blocks_of
 from hyopt_cli.solver.decomposition.remote import open_pool
-from hyopt_cli.solver.decomposition.schedule import Schedule
+from hyopt_cli.solver.schedule import Schedule
 from hyopt_cli.solver.decomposition.search import Search
 from hyopt_cli.solver.decomposition.solve import solution_of
 from hyopt_cli.solver.decomposition.split import split_program
@@ -246,7 +246,8 @@ class _Refiner:
                 raise
         finally:
             fine.best = fine.best or before
-        if self.split.master.integer.any() and fine.best is not before:
+        whole = self.split.master.integer
+        if whole.any() and fine.best and np.allclose(fine.best.point[whole], self.coarse.proposal.point[whole]):
             self.priced_by = self.coarse.proposal  # prices exist only with the integers fixed
         return fine.best is not before
 

@@ -1,0 +1,80 @@
+"""The normal equations of one stretch of time. Each row meets only those of nearby steps, so they form a band."""
+
+import numpy as np
+from numpy.lib.stride_tricks import as_strided
+from scipy import sparse
+
+from hyopt_cli.arrays import Floats, Matrix
+from hyopt_cli.solver.barrier import lapack
+from hyopt_cli.solver.barrier.products import terms_of
+from hyopt_cli.solver.solution import BreakdownError
+
+_BOOSTS = (1e-14, 1e-12, 1e-10, 1e-8, 1e-6)  # of the diagonal, until rounding no longer makes a pivot negative
+_NARROW = 600  # width times columns, below which substituting column by column beats substituting by blocks
+_SMALLEST_BLOCK = 16
+
+
+class Band:
+    """`rows @ diag(weights) @ rows.T`, given `rows.T`."""
+
+    def __init__(self, by_column: Matrix) -> None:
+        terms = terms_of(by_column, by_column)
+        terms = terms.where(terms.row <= terms.column)
+        self._count, self._width = by_column.shape[1], int((terms.column - terms.row).max(initial=0)) + 1
+        self._map = terms.into(terms.row * self._width + terms.column - terms.row, self._count * self._width)
+        self._factor = np.empty((0, self._width))
+
+    def factorise(self, weights: Floats, ridge: float) -> None:
+        for boost in _BOOSTS:
+            self._factor = (self._map @ weights).reshape(self._count, self._width)
+            self._factor[:, 0] += boost * self._factor[:, 0] + ridge
+            if lapack.factorise(self._factor):
+                return
+        raise BreakdownError("its equations are too ill-conditioned")
+
+    def solved(self, vector: Floats) -> Floats:
+        solution = vector.copy()
+        lapack.solve(self._factor, solution)
+        return solution
+
+    def gram(self, columns: Matrix) -> Floats:
+        """`columns.T @ inverse @ columns`"""
+        if self._width * columns.shape[1] < _NARROW or not self._count:
+            vectors = columns.T.toarray(order="C")
+            lapack.solve_lower(self._factor, vectors)
+            return np.asarray(vectors @ vectors.T)
+        size = max(self._width - 1, _SMALLEST_BLOCK)
+        diagonal, below = self._blocks(size)
+        inverse = _inverse_of_lower(diagonal)
+        starts = np.pad(columns.indptr, (0, len(diagonal) * size - self._count), "edge")
+        padded = sparse.csr_array((columns.data, columns.indices, starts), shape=(len(starts) - 1, columns.shape[1]))
+        blocks = inverse @ padded.toarray().reshape(len(diagonal), size, -1)
+        for carry, before, block in zip(inverse[1:] @ below[:-1], blocks, blocks[1:], strict=False):
+            block -= carry @ before
+        flat = blocks.reshape(-1, columns.shape[1])
+        return np.asarray(flat.T @ flat)
+
+    def _blocks(self, size: int) -> tuple[Floats, Floats]:
+        """The factor's blocks on the diagonal, and the one below each."""
+        count = -(-self._count // size)
+        # With each row one longer than a pair of blocks, reading them one shorter shifts each to its place.
+        padded = np.zeros((count * size, 2 * size + 1))
+        padded[: self._count, : self._width], padded[self._count :, 0] = self._factor, 1
+        pairs = as_strided(padded, (count, 2 * size, size), (size * padded.strides[0], 8, 2 * size * 8))
+        return pairs[:, :size], pairs[:, size:]
+
+
+def _inverse_of_lower(blocks: Floats) -> Floats:
+    """By halves, so that the work is in products of whole stacks."""
+    inverse, diagonal = np.zeros(blocks.shape), np.arange(blocks.shape[1])
+    inverse[:, diagonal, diagonal] = 1 / blocks[:, diagonal, diagonal]
+
+    def fill(first: int, stop: int) -> None:
+        if stop - first > 1:
+            top, bottom = slice(first, (first + stop) // 2), slice((first + stop) // 2, stop)
+            fill(top.start, top.stop)
+            fill(bottom.start, bottom.stop)
+            inverse[:, bottom, top] = -inverse[:, bottom, bottom] @ blocks[:, bottom, top] @ inverse[:, top, top]
+
+    fill(0, blocks.shape[1])
+    return inverse

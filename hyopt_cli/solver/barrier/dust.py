@@ -1,0 +1,40 @@
+"""Capacities that are on their way to a bound, such as a plant of 1e-7 MW that the optimum does not build."""
+
+import numpy as np
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.model.program import Program
+from hyopt_cli.solver.barrier.forcing import find_forcing
+from hyopt_cli.solver.derived import design_columns
+
+_LOOKING_BACK = 5.0  # to where the gap was this many times as wide
+_PACE = 0.5  # a distance that falls with at least this power of the gap is vanishing
+
+
+class Dust:
+    def __init__(self, program: Program) -> None:
+        self._program, self.columns = program, design_columns(program)
+        self._seen: list[tuple[float, Floats]] = []
+
+    def watch(self, gap: float, design: Floats) -> None:
+        self._seen.append((gap, design))
+
+    def swept(self, most_worth: float) -> Floats | None:
+        """For each column, the value to hold it at, or NaN: what is vanishing, and the flows that go with it.
+
+        None if there is nothing to sweep. No single capacity may be worth more than `most_worth`.
+        """
+        program, columns, (gap, design) = self._program, self.columns, self._seen[-1]
+        earlier = [each for each in self._seen if each[0] >= _LOOKING_BACK * gap]
+        if not earlier:
+            return None
+        lower, upper, (wider, before) = program.lower.copy(), program.upper.copy(), earlier[-1]
+        nearest = np.where(design - lower[columns] <= upper[columns] - design, lower[columns], upper[columns])
+        distance = np.abs(design - nearest)
+        is_dust = (distance <= np.abs(before - nearest) * (gap / wider) ** _PACE) & (lower < upper)[columns]
+        is_dust &= distance * np.abs(program.cost[columns]) < most_worth
+        if not is_dust.any():
+            return None
+        lower[columns[is_dust]] = upper[columns[is_dust]] = nearest[is_dust]
+        forcing = find_forcing(program, lower, upper)
+        return np.where(forcing.lower == forcing.upper, forcing.lower, np.nan)

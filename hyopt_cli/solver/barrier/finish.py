@@ -1,0 +1,37 @@
+"""From an interior point to a dispatch that an operator could follow.
+
+Inside, every plant runs a little and every line sends both ways. With capacities and the levels at seams fixed,
+the simplex method takes each short block of time to a corner, which also costs less.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.model.program import NO_STEP, Program
+from hyopt_cli.solver import highs as adapter
+from hyopt_cli.solver.decomposition.block import BLOCK_OPTIONS
+from hyopt_cli.solver.decomposition.partition import blocks_near
+from hyopt_cli.solver.decomposition.split import Block, Placement, split_program
+from hyopt_cli.solver.schedule import Schedule
+
+_COLUMNS = 3000
+
+
+def at_a_corner(program: Program, values: Floats, threads: ThreadPoolExecutor, schedule: Schedule) -> Floats:
+    """A block that HiGHS fails on, or that there is no time for, keeps its interior values."""
+    steps_each = _COLUMNS * len(program.steps) / max(np.count_nonzero(program.columns.step != NO_STEP), 1)
+    split = split_program(program, blocks_near(program, steps_each))
+    shares = split.whole.matrix[len(program.row_lower) :] @ np.pad(values, (0, len(split.whole.cost) - len(values)))
+    whole = np.append(values, shares)
+    point = whole[split.master_columns]
+
+    def finish(block: Block, placement: Placement) -> None:
+        if seconds := schedule.seconds_left:
+            highs = adapter.load(own := block.at(point[block.links]), BLOCK_OPTIONS)
+            if adapter.run(highs, seconds) == adapter.ModelStatus.kOptimal:
+                whole[placement.columns] = np.clip(adapter.values_of(highs), own.lower, own.upper)
+
+    list(threads.map(finish, split.blocks, split.placements))
+    return whole[: len(values)]

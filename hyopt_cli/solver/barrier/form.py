@@ -1,0 +1,148 @@
+"""A program in the form that the method works on, and the way back.
+
+    minimise cost @ x   with   equations @ x = right   and   limits @ x <= room
+
+A limit is a bound, or a row with one step's variable and otherwise only variables without a step, such as
+`flow <= availability * capacity`. Any other inequality gets a slack column.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from hyopt_cli.arrays import Bools, Floats, Ints, Matrix
+from hyopt_cli.model.program import NO_STEP, Program
+from hyopt_cli.solver.barrier.forcing import find_forcing
+from hyopt_cli.solver.solution import NoOptimumError
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    cost: Floats
+    constant: float
+    equations: Matrix
+    right: Floats
+    limits: Matrix
+    room: Floats
+    limited: Ints
+    """The column that each limit is on. Its factor there is 1 or -1."""
+    column_step: Ints
+    equation_step: Ints
+
+
+class Reduction:
+    def __init__(self, program: Program) -> None:
+        self._program, self._forcing = program, find_forcing(program, program.lower, program.upper)
+        is_open = self._forcing.lower < self._forcing.upper
+        self._settled = np.where(is_open, 0, self._forcing.lower)
+        shift, open_columns = program.matrix @ self._settled, np.flatnonzero(is_open)
+        matrix = program.matrix[:, open_columns]
+        matrix.eliminate_zeros()
+        row_lower, row_upper = program.row_lower - shift, program.row_upper - shift
+        is_used = (np.diff(matrix.indptr) > 0) & (np.isfinite(row_lower) | np.isfinite(row_upper))
+        if (np.maximum(row_lower, -row_upper)[~is_used] > _ROUNDING).any():
+            raise NoOptimumError
+        step, lower, upper = (each[open_columns] for each in (program.columns.step, program.lower, program.upper))
+        sign, right = np.where(np.isinf(row_upper), -1.0, 1.0), np.where(np.isinf(row_upper), row_lower, row_upper)
+
+        own = matrix[:, np.flatnonzero(step != NO_STEP)]
+        is_limit = is_used & (np.isinf(row_lower) | np.isinf(row_upper)) & (np.diff(own.indptr) == 1)
+        self._limit_rows, rows = np.flatnonzero(is_limit), np.flatnonzero(is_used & ~is_limit)
+        own = own[self._limit_rows]
+        limited = np.flatnonzero(step != NO_STEP)[own.indices]
+        self._limit_factor = sign[self._limit_rows] / np.abs(own.data)
+
+        slacks = np.flatnonzero(row_lower[rows] < row_upper[rows])
+        added = sparse.csr_array((sign[rows][slacks], (slacks, np.arange(len(slacks)))), (len(rows), len(slacks)))
+        equations = sparse.hstack([matrix[rows], added], format="csr")
+        cost, step = (
+            np.append(program.cost[open_columns], np.zeros(len(slacks))),
+            np.append(step, program.rows.step[rows][slacks]),
+        )
+        lower, upper = np.append(lower, np.zeros(len(slacks))), np.append(upper, (row_upper - row_lower)[rows][slacks])
+
+        is_free = np.isinf(lower) & np.isinf(upper) & (step != NO_STEP)
+        is_free[limited] = False
+        self._substitution = replaced = _Substitution(equations, right[rows], cost, is_free, program.rows.step[rows])
+        kept, self._rows, self._open = replaced.kept_columns, rows, open_columns
+        position = np.cumsum(np.bincount(kept, minlength=len(cost))) - 1
+        above, below = np.flatnonzero(np.isfinite(lower[kept])), np.flatnonzero(np.isfinite(upper[kept]))
+        identity = sparse.eye_array(len(kept), format="csr")
+        rules = matrix[self._limit_rows]
+        rules = sparse.csr_array(
+            (rules.data * np.repeat(self._limit_factor, np.diff(rules.indptr)), position[rules.indices], rules.indptr),
+            (len(limited), len(kept)),
+        )
+        self.columns = np.append(open_columns, np.full(len(slacks), -1))[kept]
+        """The program's column for each of the form's; -1 for a slack."""
+        self.form = Form(
+            cost=replaced.cost,
+            constant=float(program.cost @ self._settled) + replaced.constant,
+            equations=replaced.equations,
+            right=replaced.right,
+            limits=sparse.vstack([rules, -identity[above], identity[below]], format="csr"),
+            room=np.concatenate(
+                [right[self._limit_rows] * self._limit_factor, -lower[kept][above], upper[kept][below]]
+            ),
+            limited=np.concatenate([position[limited], above, below]),
+            column_step=step[kept],
+            equation_step=program.rows.step[rows][replaced.kept_rows],
+        )
+
+    def values(self, x: Floats) -> Floats:
+        values = self._settled.copy()
+        values[self._open] = self._substitution.values(x)[: len(self._open)]
+        return np.clip(values, self._program.lower, self._program.upper)
+
+    def some_values(self, wanted: Ints, known: Ints, x: Floats) -> Floats:
+        """Of a few of the program's columns, from `x` over the form's `known` columns, which has those that are open."""
+        values, column = self._settled[wanted], self.columns[known]
+        values[np.isin(wanted, column)] = x[np.isin(column, wanted)]
+        return values
+
+    def duals(self, y: Floats, z: Floats) -> Floats:
+        """The form's are those of `cost + y @ equations + z @ limits = 0`."""
+        duals = np.zeros(len(self._program.row_lower))
+        duals[self._rows] = self._substitution.duals(-y)
+        duals[self._limit_rows] = -z[: len(self._limit_rows)] * self._limit_factor
+        self._forcing.price_rows(self._program, duals)
+        return duals
+
+
+class _Substitution:
+    """A free flow, as into a lossless store, is replaced by what one of its equations makes it.
+
+    That saves the equation, and the flow's infinite weight would ruin the factorisation.
+    """
+
+    def __init__(self, equations: Matrix, right: Floats, cost: Floats, is_free: Bools, row_step: Ints) -> None:
+        free = np.flatnonzero(is_free)
+        entries = equations[:, free].tocoo()
+        row, column = entries.coords
+        usable = np.flatnonzero((np.bincount(row, minlength=len(right)) == 1)[row] & (row_step[row] != NO_STEP))
+        chosen = usable[np.unique(column[usable], return_index=True)[1]]
+        self._pivots, self._gone, self._factor = row[chosen], free[column[chosen]], entries.data[chosen]
+        self.kept_rows = np.delete(np.arange(len(right)), self._pivots)
+        self.kept_columns = np.delete(np.arange(len(cost)), self._gone)
+        # gone = offset - definition @ kept
+        self._definition = sparse.diags_array(1 / self._factor) @ equations[self._pivots][:, self.kept_columns]
+        self._offset, self._gone_cost = right[self._pivots] / self._factor, cost[self._gone]
+        others = equations[self.kept_rows]
+        self._uses = others[:, self._gone]
+        self.equations = sparse.csr_array(others[:, self.kept_columns] - self._uses @ self._definition)
+        self.right = right[self.kept_rows] - self._uses @ self._offset
+        self.cost = cost[self.kept_columns] - self._gone_cost @ self._definition
+        self.constant = float(self._gone_cost @ self._offset)
+
+    def values(self, x: Floats) -> Floats:
+        values = np.empty(len(x) + len(self._gone))
+        values[self.kept_columns], values[self._gone] = x, self._offset - self._definition @ x
+        return values
+
+    def duals(self, y: Floats) -> Floats:
+        duals = np.empty(len(y) + len(self._pivots))
+        duals[self.kept_rows], duals[self._pivots] = y, (self._gone_cost - y @ self._uses) / self._factor
+        return duals

@@ -1,0 +1,79 @@
+"""Newton's equations of the whole form, solved stretch by stretch on several threads."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+import numpy as np
+
+from hyopt_cli.arrays import Floats, Ints
+from hyopt_cli.solver.barrier.border import Border
+from hyopt_cli.solver.barrier.layout import Layout, Piece
+from hyopt_cli.solver.barrier.part import Part
+from hyopt_cli.solver.barrier.size import check_size
+from hyopt_cli.solver.barrier.stretch import Stretch
+
+T = TypeVar("T")
+RightSide = Callable[[Part], tuple[Floats, Floats | None]]
+
+
+class Newton:
+    """Stretches do not depend on the number of threads, and sums over them are taken in order. So neither do results."""
+
+    def __init__(self, layout: Layout, helpers: ThreadPoolExecutor, jobs: int) -> None:
+        self._jobs = min(jobs, layout.count)
+        self._helpers = helpers
+        pieces = self._spread(layout.stretch, layout.count)
+        check_size(pieces)
+        self._stretches = self._spread(lambda index: Stretch(pieces[index]), layout.count)
+        self.parts = [*map(Part, pieces), Part(layout.border())]
+        """The border's is last."""
+        self._border = Border(self.parts[-1].piece, pieces)
+
+    def each(self, task: Callable[[Part], T]) -> list[T]:
+        return self._spread(lambda index: task(self.parts[index]), len(self.parts))
+
+    def summed_on_border(self, by_column: Sequence[Floats], by_row: Sequence[Floats]) -> tuple[Floats, Floats]:
+        """From each part's vectors over its columns and rows."""
+        shared = zip(self.parts[:-1], by_column, by_row, strict=False)
+        added = [np.append(columns[part.own_columns :], rows[part.own_rows :]) for part, columns, rows in shared]
+        summed = self._border.summed(by_column[-1], by_row[-1], added)
+        return summed[: len(by_column[-1])], summed[len(by_column[-1]) :]
+
+    def spread_out(self, by_column: Floats) -> list[Floats]:
+        """From a vector over the form's columns to each part's."""
+        border = by_column[self.parts[-1].piece.columns]
+        return [np.append(by_column[part.piece.columns], border[part.piece.shared_columns]) for part in self.parts]
+
+    def joined(self, vectors: Sequence[Floats], indices: Callable[[Piece], Ints]) -> Floats:
+        """From each part's vector to the form's."""
+        owns = [indices(part.piece) for part in self.parts]
+        whole = np.empty(sum(map(len, owns)))
+        for own, vector in zip(owns, vectors, strict=True):
+            whole[own] = vector[: len(own)]
+        return whole
+
+    def factorise(self, ridge: float) -> None:
+        *parts, own = self.parts
+        added = self._spread(lambda i: self._stretches[i].factorise(parts[i].weight, parts[i].moves, ridge), len(parts))
+        self._border.factorise(own.weight, own.moves, ridge, added)
+
+    def solve(self, right_side: RightSide, take: Callable[[Part, Floats, Floats], T]) -> list[T]:
+        """Each part's dx and dy go to `take` at once, while they are still in the cache."""
+        *parts, own = self.parts
+        added = self._spread(lambda i: self._stretches[i].forward(*right_side(parts[i])), len(parts))
+        shared, places = self._border.solve(*right_side(own), added), self._border.places
+        taken = self._spread(lambda i: take(parts[i], *self._stretches[i].backward(shared[places[i]])), len(parts))
+        return [*taken, take(own, shared[: own.own_columns], shared[own.own_columns :])]
+
+    def _spread(self, task: Callable[[int], T], count: int) -> list[T]:
+        waiting = iter(range(count))
+
+        def work() -> Sequence[tuple[int, T]]:
+            return [(index, task(index)) for index in waiting]
+
+        helping = [self._helpers.submit(work) for _ in range(self._jobs - 1)]
+        done = dict(work())
+        for future in helping:
+            done.update(future.result())
+        return [done[index] for index in range(count)]

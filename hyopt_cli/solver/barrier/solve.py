@@ -1,0 +1,208 @@
+"""The barrier method from start to finish."""
+
+import math
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from copy import copy
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.model.program import Program
+from hyopt_cli.solver.barrier.dust import Dust
+from hyopt_cli.solver.barrier.finish import at_a_corner
+from hyopt_cli.solver.barrier.form import Reduction
+from hyopt_cli.solver.barrier.layout import Layout
+from hyopt_cli.solver.barrier.newton import Newton
+from hyopt_cli.solver.barrier.path import Path, Standing
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.schedule import Schedule
+from hyopt_cli.solver.settings import Settings
+from hyopt_cli.solver.solution import Bracket, BreakdownError, NoOptimumError, Solution, StoppedError, within
+
+_FEASIBLE, _ROUNDING = 1e-7, 1e-12  # the latter of the largest value
+_DUAL_FEASIBLE = 1e-7  # of the largest cost
+_ENDLESS = 1e10  # times the sum of all costs: an objective beyond that is running away
+_PATIENCE, _PROGRESS = 12, 0.7  # so many iterations must bring the gap or a residual down to this share
+_FINISH_FROM, _FINISH_AGAIN = 1.3, 0.4  # times the gap, since the finish itself gains some of it
+_DUST_SHARES = (0.3, 0.003)  # of the gap: what a capacity that is swept away may be worth, at each try
+_SWEEPING_STEPS = 5
+_FINISH_ITERATIONS = 10  # the finish takes about as long as this many
+_WORTH_PROJECTING = 1e-2  # of the first residual
+
+
+def solve_barrier(program: Program, settings: Settings, control: Control, schedule: Schedule | None = None) -> Solution:
+    """For a program without integers. Raises `BreakdownError` if it is too wide, or stalls."""
+    schedule, jobs = schedule or Schedule(control), settings.workers
+    schedule.checkpoint()
+    control.report("Ordering the model by time")
+    # The threads are the method's own. Those of the BLAS would only fight them, on matrices this small.
+    with ThreadPoolExecutor(jobs) as threads, threadpool_limits(1), np.errstate(all="ignore"):
+        return _Run(program, settings.gap_for(has_integers=False), schedule, threads, jobs).solve()
+
+
+class _Run:
+    def __init__(
+        self, program: Program, gap: float, schedule: Schedule, threads: ThreadPoolExecutor, jobs: int
+    ) -> None:
+        self.program, self.gap, self.schedule, self.control, self.threads = (
+            program,
+            gap,
+            schedule,
+            schedule.control,
+            threads,
+        )
+        self.reduction, self.dust = Reduction(program), Dust(program)
+        form = self.reduction.form
+        self.newton = Newton(Layout(form, program.steps.scenario), threads, jobs)
+        self.path = Path(self.newton, form.constant)
+        self.costs = np.abs(form.cost)
+        self.inside: tuple[float, list[Floats]] | None = None
+        """The cheapest feasible interior point, and its cost."""
+        self.design: Floats | None = None
+        self.bound, self.priced = -math.inf, self.newton.parts
+        self.standings: list[Standing] = []
+        self.history: list[Bracket] = []
+
+    def solve(self) -> Solution:
+        finish_at, iteration_seconds = _FINISH_FROM * self.gap, 0.0
+        while True:
+            began = self.control.elapsed
+            standing = self._take_stock()
+            if self._is_closed():
+                return self._solution()
+            if self.inside and within(self.bound, self.inside[0], finish_at):
+                self._finish()
+                if self._is_closed():
+                    return self._solution()
+                finish_at, began = finish_at * _FINISH_AGAIN, self.control.elapsed
+            is_late = self.control.interrupted or self.control.remaining <= _FINISH_ITERATIONS * iteration_seconds
+            if is_late and self.inside:
+                self._finish()
+                return self._solution()
+            self.schedule.checkpoint()
+            try:
+                self._look_for_trouble(standing)
+                self.path.step()
+            except BreakdownError as error:
+                if self.inside is None:
+                    raise
+                self._finish()
+                raise BreakdownError(str(error), self._solution()) from None
+            iteration_seconds = self.control.elapsed - began
+
+    def _take_stock(self) -> Standing:
+        self.standings.append(standing := self.path.measure())
+        parts = self.newton.parts
+        if (
+            standing.dual_residual <= _DUAL_FEASIBLE * (self.costs.max(initial=0) or 1)
+            and standing.dual_objective > self.bound
+        ):
+            self.bound, self.priced = standing.dual_objective, list(map(copy, parts))
+        if self.inside is None or _is_feasible(standing) or self._is_near(standing):
+            if found := self._feasible_point(
+                standing, standing.residual <= _WORTH_PROJECTING * self.standings[0].residual
+            ):
+                self.inside = min(found, self.inside or found, key=lambda each: each[0])
+        border = parts[-1]
+        self.dust.watch(
+            standing.complementarity, self.reduction.some_values(self.dust.columns, border.piece.columns, border.x)
+        )
+        self.history.append((self.bound, min(self.inside[0] if self.inside else math.inf, self._cost())))
+        self.control.report(f"Iteration {len(self.standings) - 1}", *self.history[-1])
+        return standing
+
+    def _is_near(self, standing: Standing) -> bool:
+        return within(self.bound, standing.objective, _FINISH_FROM * self.gap)
+
+    def _feasible_point(self, standing: Standing, may_project: bool) -> tuple[float, list[Floats]] | None:
+        parts = self.newton.parts
+        point = [part.x for part in parts] if _is_feasible(standing) else self.path.project() if may_project else None
+        if point is None:
+            return None
+        return self.reduction.form.constant + sum(part.cost @ x for part, x in zip(parts, point, strict=True)), point
+
+    def _look_for_trouble(self, standing: Standing) -> None:
+        endless = _ENDLESS * (self.costs.sum() or 1)
+        if not math.isfinite(standing.complementarity + standing.objective + standing.dual_objective):
+            raise BreakdownError("its numbers overflowed")
+        if len(self.standings) <= _PATIENCE:
+            return
+        before = self.standings[-1 - _PATIENCE]
+        if self.inside is None:
+            if standing.dual_objective > endless or standing.residual > _PROGRESS * before.residual:
+                raise NoOptimumError
+        elif self.bound == -math.inf:
+            if standing.objective < -endless or standing.dual_residual > _PROGRESS * before.dual_residual:
+                raise NoOptimumError
+        elif self._gap_at(-1) > _PROGRESS * self._gap_at(-1 - _PATIENCE):
+            raise BreakdownError("it stalled")
+
+    def _gap_at(self, index: int) -> float:
+        bound, cost = self.history[index]
+        return cost - bound
+
+    def _finish(self) -> None:
+        assert self.inside
+        cost, point = self.inside
+        budget = max(self.gap * abs(cost), (cost - self.bound) / _FINISH_FROM)
+        for share in _DUST_SHARES:
+            if (held := self.dust.swept(share * budget)) is None:
+                break
+            with self._holding(held):
+                swept = self._regain_feasibility()
+            if swept and swept[0] <= cost + _DUST_SHARES[0] * budget:
+                point = swept[1]
+                break
+        self.control.report("Finishing the dispatch", *self.history[-1])
+        values = self.reduction.values(self.newton.joined(point, lambda piece: piece.columns))
+        values = at_a_corner(self.program, values, self.threads, self.schedule)
+        if self.program.cost @ values < self._cost():
+            self.design = values
+
+    @contextmanager
+    def _holding(self, held: Floats) -> Iterator[None]:
+        """A detour from the path, with some columns fixed. Its duals prove nothing about the whole."""
+        parts = self.newton.parts
+        self.newton.parts = list(map(copy, parts))
+        own = np.append(held, np.nan)[self.reduction.columns]
+        for part, values in zip(self.newton.parts, self.newton.spread_out(own), strict=True):
+            part.hold(values)
+        try:
+            yield
+        finally:
+            self.newton.parts = parts
+            self.path.measure()
+
+    def _regain_feasibility(self) -> tuple[float, list[Floats]] | None:
+        try:
+            for _ in range(_SWEEPING_STEPS):
+                self.control.report("Sweeping out what is not built", *self.history[-1])
+                if (found := self._feasible_point(self.path.measure(), may_project=True)) or self.control.stop_reason:
+                    return found
+                self.path.step()
+        except BreakdownError:
+            pass
+        return None
+
+    def _cost(self) -> float:
+        return math.inf if self.design is None else float(self.program.cost @ self.design)
+
+    def _is_closed(self) -> bool:
+        return within(self.bound, self._cost(), self.gap)
+
+    def _solution(self) -> Solution:
+        if self.design is None:
+            raise StoppedError(self.control.stop_reason or "time-limit")
+        y = self.newton.joined([part.y for part in self.priced], lambda piece: piece.rows)
+        z = self.newton.joined([part.z for part in self.priced], lambda piece: piece.limit_rows)
+        status = "optimal" if self._is_closed() else self.control.stop_reason or "time-limit"
+        return Solution(
+            status, "barrier", self.design, self.reduction.duals(y, z), self._cost(), self.bound, tuple(self.history)
+        )
+
+
+def _is_feasible(standing: Standing) -> bool:
+    return standing.residual <= max(_FEASIBLE, _ROUNDING * standing.largest_value)
