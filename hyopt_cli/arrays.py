@@ -36,3 +36,8 @@ def grouped(owner: Ints, count: int) -> list[Ints]:
     """The indices of what has the owner -1, and then those of each of `count` owners."""
     order = np.argsort(owner, kind="stable")
     return np.split(order, np.searchsorted(owner[order], np.arange(count)))
+
+
+def magnitude(vector: Floats) -> float:
+    """The largest absolute value, or 0."""
+    return float(max(vector.max(initial=0), -vector.min(initial=0)))

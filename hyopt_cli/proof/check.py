@@ -11,6 +11,7 @@ from hyopt_cli.proof.feasibility import TOLERANCE, worst_violation
 from hyopt_cli.proof.sizes import Sizes, real_sizes
 
 _ROUNDING = 1e-8  # of all that is paid and earned
+_NEARLY = 0.05  # of the gap that is claimed: what is not worth the time to prove, unless `gap` needs it
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,7 @@ class Finding:
     sizes: Sizes
 
 
-def check(program: Program, values: Floats, duals: Floats, claimed_bound: float) -> Finding:
+def check(program: Program, values: Floats, duals: Floats, claimed_bound: float, gap: float) -> Finding:
     """With integers, the claim comes from a search tree, which cannot be checked short of searching again.
 
     It then counts only as far as the duals bear it out for the integers that were chosen. That exposes a search
@@ -37,9 +38,11 @@ def check(program: Program, values: Floats, duals: Floats, claimed_bound: float)
     rounding = _ROUNDING * turnover
     # A design that is clearly cheaper than the bound lives off its violations, however small they look.
     ceiling = objective + 2 * TOLERANCE * turnover if np.isfinite(objective) else np.inf
+    claim = min(claimed_bound, objective)
+    enough = max(claim - _NEARLY * (objective - claim), min(claim, objective - gap * abs(objective))) - rounding
 
     def bound_on(part: Program) -> float:
-        return proven_bound(part, duals, sizes.column, ceiling, min(claimed_bound, objective) - rounding)
+        return proven_bound(part, duals, sizes.column, ceiling, enough)
 
     if not program.integer.any():
         bound = bound_on(program)

@@ -16,7 +16,7 @@ class Record:
         self._rounding = 0.0
 
     def add(self, claim: Solution) -> Finding:
-        finding = check(self._program, claim.values, claim.duals, claim.lower_bound)
+        finding = check(self._program, claim.values, claim.duals, claim.lower_bound, self._gap)
         shown = replace(
             claim, objective=finding.objective, lower_bound=finding.lower_bound, violation=finding.violation
         )

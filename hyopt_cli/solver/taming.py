@@ -13,6 +13,7 @@ from hyopt_cli.model.program import Program
 from hyopt_cli.solver.scaling import Scaling
 
 _HUGE_LIMIT = 2.0**24  # a million typical flows
+_UNAFFORDABLE = 1e-5
 _HUGE_COST = 128.0  # times all real costs together, which is about the most that a price can come to
 
 
@@ -58,7 +59,11 @@ def _dearest_real_cost(worth: Floats, kind: Ints) -> float:
 def with_costs_lowered(program: Program, share: Floats) -> Program:
     matrix, in_tail = program.matrix.copy(), _tail_entries(program)
     matrix.data[in_tail] *= share[matrix.indices[in_tail]]
-    return replace(program, cost=program.cost * share, matrix=matrix)
+    # At beta = 1, a scenario outside the tail would pay a lowered cost and not feel it, so it is charged directly too.
+    # At its true cost it could afford so little that this changes the optimum by less than rounding.
+    direct = np.bincount(matrix.indices[in_tail], matrix.data[in_tail], len(share)) / _HUGE_COST
+    cost = np.where((share < _UNAFFORDABLE) & (program.cost == 0), direct, program.cost * share)
+    return replace(program, cost=cost, matrix=matrix)
 
 
 def with_true_tails(program: Program, values: Floats) -> Floats:

@@ -141,7 +141,8 @@ class Units:
 
 
 def random_units(r):
-    return Units(*(r.choice([1e-6, 1e-3, 1, 1, 3.6, 1e3, 1e6]) for _ in range(3)))
+    energy, mass, money = (r.choice([1e-6, 1e-3, 1, 1, 3.6, 1e3, 1e6]) for _ in range(3))
+    return Units(energy, mass, min(money, 1e6 * min(energy, mass)))  # or a penalty cut off at LARGEST could bind
 
 
 ventures, units = drawn(random_venture), drawn(random_units)

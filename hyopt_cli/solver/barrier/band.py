@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
-from scipy import sparse
 
 from hyopt_cli.arrays import Floats, Matrix
 from hyopt_cli.solver.barrier import lapack
@@ -12,6 +11,7 @@ from hyopt_cli.solver.solution import BreakdownError
 _BOOSTS = (1e-14, 1e-12, 1e-10, 1e-8, 1e-6)  # of the diagonal, until rounding no longer makes a pivot negative
 _NARROW = 600  # width times columns, below which substituting column by column beats substituting by blocks
 _SMALLEST_BLOCK = 16
+_CACHED_NUMBERS = 60_000
 
 
 class Band:
@@ -43,25 +43,36 @@ class Band:
             vectors = columns.T.toarray(order="C")
             lapack.solve_lower(self._factor, vectors)
             return np.asarray(vectors @ vectors.T)
-        size = max(self._width - 1, _SMALLEST_BLOCK)
-        diagonal, below = self._blocks(size)
+        size, count = max(self._width - 1, _SMALLEST_BLOCK), columns.shape[1]
+        diagonal, left = self._blocks(size)
         inverse = _inverse_of_lower(diagonal)
-        starts = np.pad(columns.indptr, (0, len(diagonal) * size - self._count), "edge")
-        padded = sparse.csr_array((columns.data, columns.indices, starts), shape=(len(starts) - 1, columns.shape[1]))
-        blocks = inverse @ padded.toarray().reshape(len(diagonal), size, -1)
-        for carry, before, block in zip(inverse[1:] @ below[:-1], blocks, blocks[1:], strict=False):
-            block -= carry @ before
-        flat = blocks.reshape(-1, columns.shape[1])
-        return np.asarray(flat.T @ flat)
+        carries = inverse @ left
+        cell = np.repeat(np.arange(self._count) * count, np.diff(columns.indptr)) + columns.indices
+        # A few blocks at a time, so that the dense ones stay in the cache.
+        at_once = max(_CACHED_NUMBERS // (size * count), 4)
+        given, found = np.empty((2, at_once, size, count))
+        gram, last = np.zeros((count, count)), np.zeros((size, count))
+        for first in range(0, len(inverse), at_once):
+            chosen = slice(first, first + at_once)
+            entries = slice(*columns.indptr[[first * size, min(chosen.stop * size, self._count)]])
+            given.fill(0)
+            given.ravel()[cell[entries] - first * size * count] = columns.data[entries]
+            blocks = np.matmul(inverse[chosen], given[: len(inverse[chosen])], out=found[: len(inverse[chosen])])
+            for carry, block in zip(carries[chosen], blocks, strict=True):
+                block -= carry @ last
+                last = block
+            flat, last = blocks.reshape(-1, count), last.copy()
+            gram += flat.T @ flat
+        return gram
 
     def _blocks(self, size: int) -> tuple[Floats, Floats]:
-        """The factor's blocks on the diagonal, and the one below each."""
+        """The factor's blocks on the diagonal, and the one to the left of each."""
         count = -(-self._count // size)
         # With each row one longer than a pair of blocks, reading them one shorter shifts each to its place.
         padded = np.zeros((count * size, 2 * size + 1))
         padded[: self._count, : self._width], padded[self._count :, 0] = self._factor, 1
         pairs = as_strided(padded, (count, 2 * size, size), (size * padded.strides[0], 8, 2 * size * 8))
-        return pairs[:, :size], pairs[:, size:]
+        return pairs[:, :size].copy(), np.roll(pairs[:, size:], 1, axis=0)
 
 
 def _inverse_of_lower(blocks: Floats) -> Floats:

@@ -53,15 +53,10 @@ class Border:
         except RuntimeError:
             raise BreakdownError("its equations are too ill-conditioned") from None
 
-    def summed(self, f: Floats, g: Floats | None, added: Sequence[Floats]) -> Floats:
-        """Its own vectors over columns and rows, plus what each stretch adds."""
-        total = np.bincount(self._all_places, np.concatenate(added), self._size).astype(float)
-        total[: self._columns] += f
-        total[self._columns :] += 0 if g is None else g
-        return total
-
     def solve(self, f: Floats, g: Floats | None, added: Sequence[Floats]) -> Floats:
-        right = self.summed(f, g, added)
+        right = np.bincount(self._all_places, np.concatenate(added), self._size).astype(float)
+        right[: self._columns] += f
+        right[self._columns :] += 0 if g is None else g
         if self._size:
             right[self._order] = self._scale * self._factor.solve(self._scale * right[self._order])
         return right

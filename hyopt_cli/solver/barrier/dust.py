@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hyopt_cli.arrays import Floats
+from hyopt_cli.arrays import Floats, largest_by
 from hyopt_cli.model.program import Program
 from hyopt_cli.solver.barrier.forcing import find_forcing
-from hyopt_cli.solver.derived import design_columns
+from hyopt_cli.solver.derived import DESIGN_VARIABLES, design_columns
 
 _LOOKING_BACK = 5.0  # to where the gap was this many times as wide
 _PACE = 0.5  # a distance that falls with at least this power of the gap is vanishing
@@ -14,6 +14,10 @@ _PACE = 0.5  # a distance that falls with at least this power of the gap is vani
 class Dust:
     def __init__(self, program: Program) -> None:
         self._program, self.columns = program, design_columns(program)
+        # Of a unit of each component, whichever of its columns bears it.
+        families = [program.columns[name] for name in DESIGN_VARIABLES if name in program.columns]
+        member = np.concatenate([np.empty(0, int), *(family.member for family in families)])
+        self._cost = largest_by(member, np.abs(program.cost[self.columns]))[member]
         self._seen: list[tuple[float, Floats]] = []
 
     def watch(self, gap: float, design: Floats) -> None:
@@ -22,7 +26,7 @@ class Dust:
     def swept(self, most_worth: float) -> Floats | None:
         """For each column, the value to hold it at, or NaN: what is vanishing, and the flows that go with it.
 
-        None if there is nothing to sweep. No single capacity may be worth more than `most_worth`.
+        None if there is nothing to sweep. The smallest go first, up to `most_worth` in all.
         """
         program, columns, (gap, design) = self._program, self.columns, self._seen[-1]
         earlier = [each for each in self._seen if each[0] >= _LOOKING_BACK * gap]
@@ -32,7 +36,9 @@ class Dust:
         nearest = np.where(design - lower[columns] <= upper[columns] - design, lower[columns], upper[columns])
         distance = np.abs(design - nearest)
         is_dust = (distance <= np.abs(before - nearest) * (gap / wider) ** _PACE) & (lower < upper)[columns]
-        is_dust &= distance * np.abs(program.cost[columns]) < most_worth
+        worth = np.where(is_dust, distance * self._cost, np.inf)
+        order = np.argsort(worth, kind="stable")
+        is_dust[order] = np.cumsum(worth[order]) <= most_worth
         if not is_dust.any():
             return None
         lower[columns[is_dust]] = upper[columns[is_dust]] = nearest[is_dust]

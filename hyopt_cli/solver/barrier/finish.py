@@ -16,7 +16,7 @@ from hyopt_cli.solver.decomposition.partition import blocks_near
 from hyopt_cli.solver.decomposition.split import Block, Placement, split_program
 from hyopt_cli.solver.schedule import Schedule
 
-_COLUMNS = 3000
+_COLUMNS = 1500  # in a block
 
 
 def at_a_corner(program: Program, values: Floats, threads: ThreadPoolExecutor, schedule: Schedule) -> Floats:

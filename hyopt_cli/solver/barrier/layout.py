@@ -11,7 +11,7 @@ from hyopt_cli.solver.barrier.form import Form
 
 BORDER = -1
 # A stretch's vectors should fit the processor's cache. But each seam, and each scenario, widens the border.
-_COLUMNS, _FEWEST_STEPS, _MOST_SCENARIOS = 30_000, 168, 8
+_COLUMNS, _FEWEST_STEPS, _MOST_SCENARIOS = 40_000, 168, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +84,7 @@ class Layout:
         border_rows = border_rows[shared_rows]
         border_rows.resize(len(shared_rows), width)
         equations = sparse.vstack([renumbered(own_rows), border_rows], format="csr")
+        equations.indices, equations.indptr = equations.indices.astype(np.int32), equations.indptr.astype(np.int32)
         return self._piece(index + 1, shared_columns, shared_rows, equations, renumbered(limits))
 
     def _piece(self, group: int, shared_columns: Ints, shared_rows: Ints, equations: Matrix, limits: Matrix) -> Piece:

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from hyopt_cli.arrays import Floats, Ints
+from hyopt_cli.arrays import Floats, Ints, magnitude
 from hyopt_cli.solver.barrier.border import Border
 from hyopt_cli.solver.barrier.layout import Layout, Piece
 from hyopt_cli.solver.barrier.part import Part
@@ -33,12 +33,20 @@ class Newton:
     def each(self, task: Callable[[Part], T]) -> list[T]:
         return self._spread(lambda index: task(self.parts[index]), len(self.parts))
 
-    def summed_on_border(self, by_column: Sequence[Floats], by_row: Sequence[Floats]) -> tuple[Floats, Floats]:
-        """From each part's vectors over its columns and rows."""
-        shared = zip(self.parts[:-1], by_column, by_row, strict=False)
-        added = [np.append(columns[part.own_columns :], rows[part.own_rows :]) for part, columns, rows in shared]
-        summed = self._border.summed(by_column[-1], by_row[-1], added)
-        return summed[: len(by_column[-1])], summed[len(by_column[-1]) :]
+    def largest_by_column(self, vectors: Sequence[Floats]) -> float:
+        """Given each part's terms of a vector over the form's columns."""
+        return self._largest(vectors, [(part.own_columns, part.piece.shared_columns) for part in self.parts])
+
+    def largest_by_row(self, vectors: Sequence[Floats]) -> float:
+        return self._largest(vectors, [(part.own_rows, part.piece.shared_rows) for part in self.parts])
+
+    @staticmethod
+    def _largest(vectors: Sequence[Floats], places: Sequence[tuple[int, Ints]]) -> float:
+        on_border, largest = vectors[-1].copy(), 0.0
+        for vector, (own, shared) in zip(vectors[:-1], places, strict=False):
+            on_border[shared] += vector[own:]
+            largest = max(magnitude(vector[:own]), largest)
+        return max(magnitude(on_border), largest)
 
     def spread_out(self, by_column: Floats) -> list[Floats]:
         """From a vector over the form's columns to each part's."""

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hyopt_cli.arrays import Floats
+from hyopt_cli.arrays import Floats, magnitude
 from hyopt_cli.solver.barrier.newton import Newton
 from hyopt_cli.solver.barrier.part import Direction, Part
 
 _RIDGE = 1e-10
+_FEASIBLE, _ROUNDING = 1e-6, 1e-12  # the latter of the largest value
 _FAR_INSIDE = 300.0  # times Mehrotra's slacks: a seasonal store is far larger than any flow
 # A few hours always cut the predictor short, so the centring that it suggests would be far too timid.
 _LEAST_CENTRING, _MOST_CENTRING = 1e-4, 0.5
@@ -26,7 +27,7 @@ class Standing:
     """The sum of all products. It is the gap, once both residuals are 0."""
     residual: float
     dual_residual: float
-    largest_value: float
+    is_feasible: bool
 
 
 class Path:
@@ -38,26 +39,18 @@ class Path:
     def measure(self) -> Standing:
         """It must come before each `step` or `project`."""
 
-        def of_part(part: Part) -> tuple[list[float], list[float], Floats, Floats]:
+        def of_part(part: Part) -> tuple[list[float], list[float], Floats]:
             part.measure()
-            columns, rows, unpriced = part.own_columns, part.own_rows, part.gradient + part.pull(part.z)
             sums = [part.cost @ part.x, -(part.room @ part.z) - part.right @ part.y, part.product.sum()]
-            residual = max(_largest(part.overlap), _largest(part.shortfall[:rows]))
-            largest = [residual, _largest(unpriced[:columns]), _largest(part.x)]
-            return sums, largest, unpriced, part.shortfall
+            return sums, [magnitude(part.overlap), magnitude(part.x)], part.gradient + part.pull(part.z)
 
-        sums, largest, unpriced, shortfall = zip(*self._newton.each(of_part), strict=True)
-        (objective, dual, products), (residual, dual_residual, value) = np.sum(sums, 0), np.max(largest[:-1], 0)
-        own = self._newton.parts[-1]
-        border_unpriced, border_shortfall = self._newton.summed_on_border(unpriced, shortfall)
+        sums, largest, unpriced = zip(*self._newton.each(of_part), strict=True)
+        (objective, dual, products), (overlap, value) = np.sum(sums, axis=0), np.max(largest, axis=0)
+        residual = max(overlap, self._newton.largest_by_row([part.shortfall for part in self._newton.parts]))
         self._mean, self._is_factorised = products / self._pairs, False
+        objectives = self._constant + objective, self._constant + dual
         return Standing(
-            *(self._constant + objective, self._constant + dual, products),
-            *(
-                max(residual, _largest(own.overlap), _largest(border_shortfall)),
-                max(dual_residual, _largest(border_unpriced)),
-            ),
-            max(value, _largest(own.x)),
+            *objectives, products, residual, self._newton.largest_by_column(unpriced), _is_met(residual, value)
         )
 
     def step(self) -> None:
@@ -77,8 +70,13 @@ class Path:
         def take(part: Part, dx: Floats, _: Floats) -> tuple[Floats, float]:
             return part.x + dx, part.slack_change(dx, part.overlap).min(initial=0)
 
-        moved = self._newton.solve(lambda part: (part.pull(-part.weight * part.overlap), part.shortfall), take)
-        return [x for x, _ in moved] if min(least for _, least in moved) >= -1 else None
+        moved = self._newton.solve(lambda part: (-part.pull(part.weight * part.overlap), part.shortfall), take)
+        if not all(least >= -1 for _, least in moved):
+            return None
+        # Held columns can leave an equation that nothing can mend.
+        point = [x for x, _ in moved]
+        shortfalls = [part.right - part.piece.equations @ x for part, x in zip(self._newton.parts, point, strict=True)]
+        return point if _is_met(self._newton.largest_by_row(shortfalls), max(map(magnitude, point))) else None
 
     def _factorise(self) -> None:
         if not self._is_factorised:
@@ -158,10 +156,10 @@ class Path:
         return np.asarray(reaches[best])
 
 
+def _is_met(residual: float, largest_value: float) -> bool:
+    return residual <= max(_FEASIBLE, _ROUNDING * largest_value)
+
+
 def _reach(least_changes: Floats) -> Floats:
     """The longest step up to 1, given each part's least relative changes."""
     return np.asarray(1 / np.maximum(-least_changes.min(axis=0), 1))
-
-
-def _largest(vector: Floats) -> float:
-    return float(max(vector.max(initial=0), -vector.min(initial=0)))

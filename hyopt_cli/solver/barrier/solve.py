@@ -1,9 +1,7 @@
 """The barrier method from start to finish."""
 
 import math
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from copy import copy
 
 import numpy as np
@@ -22,13 +20,15 @@ from hyopt_cli.solver.schedule import Schedule
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import Bracket, BreakdownError, NoOptimumError, Solution, StoppedError, within
 
-_FEASIBLE, _ROUNDING = 1e-7, 1e-12  # the latter of the largest value
 _DUAL_FEASIBLE = 1e-7  # of the largest cost
 _ENDLESS = 1e10  # times the sum of all costs: an objective beyond that is running away
 _PATIENCE, _PROGRESS = 12, 0.7  # so many iterations must bring the gap or a residual down to this share
 _FINISH_FROM, _FINISH_AGAIN = 1.3, 0.4  # times the gap, since the finish itself gains some of it
-_DUST_SHARES = (0.3, 0.003)  # of the gap: what a capacity that is swept away may be worth, at each try
-_SWEEPING_STEPS = 5
+_BRISK, _FINEST = (
+    0.45,
+    1e-3,
+)  # while an iteration cuts the gap to this share, go on, down to this share of what is asked
+_DUST_SHARES, _DEAREST_SWEEP = (0.5, 0.03, 0.002), 0.2  # of the gap: what may be swept at each try, and at what cost
 _FINISH_ITERATIONS = 10  # the finish takes about as long as this many
 _WORTH_PROJECTING = 1e-2  # of the first residual
 
@@ -73,7 +73,7 @@ class _Run:
             standing = self._take_stock()
             if self._is_closed():
                 return self._solution()
-            if self.inside and within(self.bound, self.inside[0], finish_at):
+            if self.inside and within(self.bound, self.inside[0], finish_at) and not self._is_brisk():
                 self._finish()
                 if self._is_closed():
                     return self._solution()
@@ -101,7 +101,7 @@ class _Run:
             and standing.dual_objective > self.bound
         ):
             self.bound, self.priced = standing.dual_objective, list(map(copy, parts))
-        if self.inside is None or _is_feasible(standing) or self._is_near(standing):
+        if self.inside is None or standing.is_feasible or self._is_near(standing):
             if found := self._feasible_point(
                 standing, standing.residual <= _WORTH_PROJECTING * self.standings[0].residual
             ):
@@ -119,7 +119,7 @@ class _Run:
 
     def _feasible_point(self, standing: Standing, may_project: bool) -> tuple[float, list[Floats]] | None:
         parts = self.newton.parts
-        point = [part.x for part in parts] if _is_feasible(standing) else self.path.project() if may_project else None
+        point = [part.x for part in parts] if standing.is_feasible else self.path.project() if may_project else None
         if point is None:
             return None
         return self.reduction.form.constant + sum(part.cost @ x for part, x in zip(parts, point, strict=True)), point
@@ -137,8 +137,13 @@ class _Run:
         elif self.bound == -math.inf:
             if standing.objective < -endless or standing.dual_residual > _PROGRESS * before.dual_residual:
                 raise NoOptimumError
-        elif self._gap_at(-1) > _PROGRESS * self._gap_at(-1 - _PATIENCE):
+        elif standing.complementarity > _PROGRESS * before.complementarity or within(0, standing.complementarity, 0):
             raise BreakdownError("it stalled")
+
+    def _is_brisk(self) -> bool:
+        """Near the end, iterations can gain a digit each. That is cheap, and leaves less to be swept."""
+        is_fine = within(*self.history[-1], _FINEST * self.gap)
+        return len(self.history) > 1 and self._gap_at(-1) < _BRISK * self._gap_at(-2) and not is_fine
 
     def _gap_at(self, index: int) -> float:
         bound, cost = self.history[index]
@@ -148,12 +153,11 @@ class _Run:
         assert self.inside
         cost, point = self.inside
         budget = max(self.gap * abs(cost), (cost - self.bound) / _FINISH_FROM)
+        self.control.report("Sweeping out what is not built", *self.history[-1])
         for share in _DUST_SHARES:
-            if (held := self.dust.swept(share * budget)) is None:
+            if (held := self.dust.swept(share * budget)) is None or not self.schedule.seconds_left:
                 break
-            with self._holding(held):
-                swept = self._regain_feasibility()
-            if swept and swept[0] <= cost + _DUST_SHARES[0] * budget:
+            if (swept := self._feasible_point_with(held)) and swept[0] <= cost + _DEAREST_SWEEP * budget:
                 point = swept[1]
                 break
         self.control.report("Finishing the dispatch", *self.history[-1])
@@ -162,30 +166,20 @@ class _Run:
         if self.program.cost @ values < self._cost():
             self.design = values
 
-    @contextmanager
-    def _holding(self, held: Floats) -> Iterator[None]:
-        """A detour from the path, with some columns fixed. Its duals prove nothing about the whole."""
+    def _feasible_point_with(self, held: Floats) -> tuple[float, list[Floats]] | None:
+        """A detour from the path, with the columns fixed whose value is not NaN."""
         parts = self.newton.parts
         self.newton.parts = list(map(copy, parts))
         own = np.append(held, np.nan)[self.reduction.columns]
         for part, values in zip(self.newton.parts, self.newton.spread_out(own), strict=True):
             part.hold(values)
         try:
-            yield
+            return self._feasible_point(self.path.measure(), may_project=True)
+        except BreakdownError:
+            return None
         finally:
             self.newton.parts = parts
             self.path.measure()
-
-    def _regain_feasibility(self) -> tuple[float, list[Floats]] | None:
-        try:
-            for _ in range(_SWEEPING_STEPS):
-                self.control.report("Sweeping out what is not built", *self.history[-1])
-                if (found := self._feasible_point(self.path.measure(), may_project=True)) or self.control.stop_reason:
-                    return found
-                self.path.step()
-        except BreakdownError:
-            pass
-        return None
 
     def _cost(self) -> float:
         return math.inf if self.design is None else float(self.program.cost @ self.design)
@@ -202,7 +196,3 @@ class _Run:
         return Solution(
             status, "barrier", self.design, self.reduction.duals(y, z), self._cost(), self.bound, tuple(self.history)
         )
-
-
-def _is_feasible(standing: Standing) -> bool:
-    return standing.residual <= max(_FEASIBLE, _ROUNDING * standing.largest_value)
