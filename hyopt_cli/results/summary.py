@@ -24,6 +24,7 @@ def summarise(result: xr.Dataset) -> Summary:
         "objective": float(attributes["objective"]),
         "lower_bound": finite_or_none(attributes["lower_bound"]),
         "gap": finite_or_none(attributes["gap"]),
+        "violation": finite_or_none(attributes.get("violation", math.nan)),
         "currency": attributes["currency"],
         "capacity": by_node(result["capacity"]),
         "built": by_node(result["built"]),

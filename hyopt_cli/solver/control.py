@@ -59,6 +59,15 @@ class Control:
         finally:
             self._label = before
 
+    @contextmanager
+    def within_share(self, share: float) -> Iterator[None]:
+        """For a stage that must leave time for others."""
+        limit, self._time_limit = self._time_limit, self.elapsed + share * self.remaining
+        try:
+            yield
+        finally:
+            self._time_limit = limit
+
     def end(self) -> None:
         """A study has no use for the solve that Ctrl-C cut short."""
         if self.interrupted:

@@ -45,6 +45,13 @@ def without_integers(program: Program) -> Program:
     return replace(program, integer=np.zeros_like(program.integer))
 
 
+def with_integers_at(program: Program, whole: Floats) -> Program:
+    """The linear program that is left when the integer columns have these values."""
+    lower, upper = program.lower.copy(), program.upper.copy()
+    lower[program.integer] = upper[program.integer] = whole
+    return replace(without_integers(program), lower=lower, upper=upper)
+
+
 def endless_directions(program: Program, reach: Floats) -> Program:
     """The directions in which one can move for ever, cut off at `reach`. Its optimum gains the most."""
     return replace(

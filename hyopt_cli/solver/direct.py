@@ -8,9 +8,10 @@ import highspy
 import numpy as np
 
 from hyopt_cli.arrays import Floats
-from hyopt_cli.model.program import LinearProgram, Program
+from hyopt_cli.model.program import Program
 from hyopt_cli.solver import highs as adapter
 from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.derived import with_integers_at
 from hyopt_cli.solver.highs import NO_OPTIMUM, ModelStatus
 from hyopt_cli.solver.settings import OptionValue, Settings
 from hyopt_cli.solver.solution import Bracket, BreakdownError, NoOptimumError, Solution, Status, StoppedError
@@ -88,16 +89,10 @@ def _run(highs: highspy.Highs, control: Control) -> Status:
 
 
 def with_integers_fixed(
-    program: LinearProgram, values: Floats, settings: Settings, control: Control
+    program: Program, values: Floats, settings: Settings, control: Control
 ) -> tuple[Floats, Floats]:
     """The best values for these integers, and their duals: prices exist only with the integers fixed."""
-    whole = values.round()
-    fixed = replace(
-        program,
-        lower=np.where(program.integer, whole, program.lower),
-        upper=np.where(program.integer, whole, program.upper),
-        integer=np.zeros_like(program.integer),
-    )
+    fixed = with_integers_at(program, values[program.integer].round())
     highs = adapter.load(fixed, settings.solver_options)
     outcome = adapter.run(highs, _PRICING_GRACE + (0 if control.interrupted else control.remaining))
     if outcome == ModelStatus.kOptimal:
@@ -105,7 +100,7 @@ def with_integers_fixed(
     if outcome not in _STOPS:
         raise BreakdownError("the whole numbers that HiGHS chose are feasible only within its tolerance")
     control.note("There are no prices: a limit was reached before they were found.")
-    return np.where(program.integer, whole, values), np.full(len(program.row_lower), math.nan)
+    return np.where(program.integer, fixed.lower, values), np.full(len(program.row_lower), math.nan)
 
 
 def _watch(highs: highspy.Highs, control: Control) -> list[Bracket]:

@@ -1,10 +1,9 @@
 """Choose a method, solve, check the answer, and try another way if it does not hold."""
 
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
-
-import numpy as np
+from functools import partial
 
 from hyopt_cli.errors import NumericalError
 from hyopt_cli.model.program import Program
@@ -12,18 +11,19 @@ from hyopt_cli.proof.duality import least
 from hyopt_cli.proof.sizes import real_sizes
 from hyopt_cli.solver.barrier.solve import solve_barrier
 from hyopt_cli.solver.by_scenario.solve import solve_by_scenario
+from hyopt_cli.solver.choice import quickest_method
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.decomposition.solve import solve_decomposed
 from hyopt_cli.solver.derived import without_integers
 from hyopt_cli.solver.direct import solve_direct, solve_strictly
 from hyopt_cli.solver.extremes import numbers_apart
 from hyopt_cli.solver.record import Record
+from hyopt_cli.solver.rounding import solve_by_rounding
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, Status, StoppedError
-from hyopt_cli.solver.view import View, view_of
+from hyopt_cli.solver.view import View, bus_flows, view_of
+from hyopt_cli.workers.cluster import Cluster
 
-_SMALL, _LARGE = 35_000, 500_000  # non-zeros
-_DENSE_COLUMN = 100
 _MOST_VIEWS = 5
 _ROUGH_GAP = 0.05
 _AIM = 0.999  # of the gap, since the check proves a hair less than a method claims
@@ -40,10 +40,17 @@ def _on_program(manner: str, solve: Callable[[Program, Settings, Control], Solut
     return Method(manner, lambda view, settings, control: solve(view.program, settings, control))
 
 
+def _solve_by_barrier(program: Program, settings: Settings, control: Control) -> Solution:
+    if program.integer.any():
+        return solve_by_rounding(solve_barrier, program, settings, control)
+    return solve_barrier(program, settings, control)
+
+
 _DIRECT = _on_program("directly", solve_direct)
 _STRICT = _on_program("with tighter tolerances", solve_strictly)
 _BY_BLOCKS = _on_program("by decomposition", solve_decomposed)
-_BARRIER = _on_program("by the barrier method", solve_barrier)
+_BY_BLOCKS_WHILE_QUICK = _on_program("by decomposition", partial(solve_decomposed, is_patient=False))
+_BARRIER = _on_program("by the barrier method", _solve_by_barrier)
 _BY_SCENARIO = _on_program("by decomposition", solve_by_scenario)
 
 
@@ -131,27 +138,36 @@ def _first_view(program: Program, settings: Settings, control: Control) -> View:
     A linear solve that is scaled wrongly fails the check. A search tree can go wrong unseen, so it is scaled by
     the flows of a rough solve without integers.
     """
-    view = view_of(program)
     if program.integer.any() and least(program.cost, program.lower, program.upper) < 0:
         with suppress(NoOptimumError, NumericalError), control.labelled("Without integers"):
             values = solve_program(without_integers(program), replace(settings, gap=_ROUGH_GAP), control).values
-            return view.fitted_to(values, real_sizes(program, values))
-    return view
+            return view_of(program, bus_flows(program, real_sizes(program, values)), values != 0)
+    return view_of(program)
 
 
 def _methods_for(program: Program, settings: Settings, control: Control) -> list[Method]:
-    if settings.method == "barrier":
-        return [_BARRIER, _DIRECT, _STRICT]
-    gains = program.has_commitment or _is_slow_as_one(program)
-    if len(program.cost) and (settings.method == "decompose" or (settings.method == "auto" and gains)):
-        return [_BY_SCENARIO if program.has_commitment else _BY_BLOCKS, _DIRECT, _STRICT]
-    if settings.scheduler is not None:
+    """The one that is asked for or looks quickest, and then those to fall back on."""
+    name = "direct" if not len(program.cost) else settings.method
+    if program.has_commitment and name != "direct":
+        if name == "barrier":
+            control.note("The barrier method cannot switch units on and off. Solving by decomposition instead.")
+        return [_BY_SCENARIO, _DIRECT, _STRICT]
+    if name == "auto":
+        name = quickest_method(program, _cores_of_cluster(settings, control) / settings.workers)
+    if name != "decompose" and settings.scheduler is not None:
         control.note("This model is solved in one piece, on this machine. '--method decompose' uses the cluster.")
-    return [_DIRECT, _STRICT]
+    if name == "direct":
+        return [_DIRECT, _STRICT]
+    is_small = quickest_method(program) == "direct"
+    if name == "barrier":
+        return [_BARRIER, _DIRECT, _STRICT] if is_small else [_BARRIER, _BY_BLOCKS, _DIRECT, _STRICT]
+    if settings.method == "auto":
+        return [_BY_BLOCKS_WHILE_QUICK, _BARRIER, _BY_BLOCKS, _DIRECT, _STRICT]
+    return [_BY_BLOCKS, _DIRECT, _STRICT] if is_small else [_BY_BLOCKS, _BARRIER, _DIRECT, _STRICT]
 
 
-def _is_slow_as_one(program: Program) -> bool:
-    """What slows the simplex method is size together with dense columns, as capacities to be sized are."""
-    entries = np.bincount(program.matrix.indices, minlength=len(program.cost))
-    has_dense_column = (entries[program.lower < program.upper] > _DENSE_COLUMN).any()
-    return bool(program.matrix.nnz > (_SMALL if has_dense_column else _LARGE))
+def _cores_of_cluster(settings: Settings, control: Control) -> int:
+    if settings.scheduler is None:
+        return settings.workers
+    with closing(Cluster(settings.scheduler, control.note, lambda: control.stop_reason is not None)) as cluster:
+        return cluster.slots()

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from hyopt_cli.model.program import Program
 from hyopt_cli.proof.check import Finding, check
+from hyopt_cli.solver.derived import without_integers
 from hyopt_cli.solver.solution import Solution, Status
 
 
@@ -17,6 +18,11 @@ class Record:
 
     def add(self, claim: Solution) -> Finding:
         finding = check(self._program, claim.values, claim.duals, claim.lower_bound, self._gap)
+        if claim.relaxed_duals is not None:
+            relaxed = check(
+                without_integers(self._program), claim.values, claim.relaxed_duals, claim.lower_bound, self._gap
+            )
+            finding = replace(finding, lower_bound=relaxed.lower_bound)
         shown = replace(
             claim, objective=finding.objective, lower_bound=finding.lower_bound, violation=finding.violation
         )

@@ -6,6 +6,7 @@ from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.solution import StoppedError
 
 _FIRST_RESERVE = 0.4  # of the time that is left at the start
+_REPAIR_SHARE = 0.25
 _GRACE_AFTER_LIMIT = 0.15  # likewise
 _GRACE_AFTER_INTERRUPT = 20.0  # seconds; batch systems kill 30 s after their signal
 
@@ -14,10 +15,16 @@ class Schedule:
     def __init__(self, control: Control) -> None:
         self.control = control
         self._reserve = _FIRST_RESERVE * control.remaining if math.isfinite(control.remaining) else 0
+        self._left_at_pause = 0.0
         self._deadline = control.elapsed + (1 + _GRACE_AFTER_LIMIT) * control.remaining
 
     def calls_for_pause(self) -> bool:
         return self.control.interrupted or self.control.remaining <= self._reserve
+
+    def calls_for_other_means(self) -> bool:
+        """Whether a repair has used its share of the time that was left at the first pause."""
+        self._left_at_pause = self._left_at_pause or self.seconds_left
+        return self.seconds_left <= (1 - _REPAIR_SHARE) * self._left_at_pause
 
     def resumes(self, repair_seconds: float) -> bool:
         """After a pause: whether there is time for more rounds and another repair."""

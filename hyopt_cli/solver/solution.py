@@ -28,6 +28,8 @@ class Solution:
     """Round by round. It holds no times, so that a result repeats exactly."""
     violation: float = math.nan
     """The worst, relative to real flows. Until the check has set it, the rest is only a method's claim."""
+    relaxed_duals: Floats | None = None
+    """Where a program has integers and its bound is that of the program without them: the duals that prove it."""
 
     @property
     def gap(self) -> float:
@@ -42,7 +44,7 @@ class BreakdownError(Exception):
     """A method cannot go on, for the reason given. The next one takes over."""
 
     def __init__(self, reason: str, best: "Solution | None" = None) -> None:
-        """`best` is what it had reached. Its values may be NaN, if it had only a bound."""
+        """`best` is what it had reached. Its values need not be feasible, if it had only a bound."""
         super().__init__(reason)
         self.best = best
 

@@ -56,14 +56,21 @@ def _dearest_real_cost(worth: Floats, kind: Ints) -> float:
     return float(highest[order[middle + is_last[middle:].argmax()]])
 
 
-def with_costs_lowered(program: Program, share: Floats) -> Program:
-    matrix, in_tail = program.matrix.copy(), _tail_entries(program)
+def with_costs_lowered(program: Program, share: Floats, *, deters: bool) -> Program:
+    """At beta = 1, a scenario outside the tail can pay a lowered cost and not feel it. `deters` charges it directly too.
+
+    At its true cost it could afford so little that this changes the optimum by less than rounding.
+    """
+    matrix, in_tail, cost = program.matrix.copy(), _tail_entries(program), program.cost * share
     matrix.data[in_tail] *= share[matrix.indices[in_tail]]
-    # At beta = 1, a scenario outside the tail would pay a lowered cost and not feel it, so it is charged directly too.
-    # At its true cost it could afford so little that this changes the optimum by less than rounding.
-    direct = np.bincount(matrix.indices[in_tail], matrix.data[in_tail], len(share)) / _HUGE_COST
-    cost = np.where((share < _UNAFFORDABLE) & (program.cost == 0), direct, program.cost * share)
+    if deters:
+        direct = np.bincount(matrix.indices[in_tail], matrix.data[in_tail], len(share)) / _HUGE_COST
+        cost = np.where(is_unfelt(program, share), direct, cost)
     return replace(program, cost=cost, matrix=matrix)
+
+
+def is_unfelt(program: Program, share: Floats) -> Bools:
+    return np.asarray((share < _UNAFFORDABLE) & (program.cost == 0))
 
 
 def with_true_tails(program: Program, values: Floats) -> Floats:

@@ -9,7 +9,14 @@ from hyopt_cli.model.program import Program
 from hyopt_cli.proof.sizes import Sizes
 from hyopt_cli.solver.scaling import Scaling, find_scaling
 from hyopt_cli.solver.solution import Solution
-from hyopt_cli.solver.taming import cost_shares, huge_limits, with_costs_lowered, with_true_tails, without_huge_limits
+from hyopt_cli.solver.taming import (
+    cost_shares,
+    huge_limits,
+    is_unfelt,
+    with_costs_lowered,
+    with_true_tails,
+    without_huge_limits,
+)
 
 _NEAR = 3  # powers of two
 
@@ -23,6 +30,7 @@ class View:
     in_use: Bools
     cost_share: Floats
     """What is left of each column's cost."""
+    deters: bool
 
     def restored(self, solution: Solution) -> Solution:
         """In the terms of the original."""
@@ -34,12 +42,13 @@ class View:
     def is_like(self, other: "View") -> bool:
         """Whether a solver would make the same of both."""
         is_near = np.allclose(np.log2(self.scaling.column), np.log2(other.scaling.column), rtol=0, atol=_NEAR)
-        return is_near and np.allclose(self.cost_share, other.cost_share, atol=0)
+        return is_near and self.deters == other.deters and np.allclose(self.cost_share, other.cost_share, atol=0)
 
     def fitted_to(self, values: Floats, sizes: Sizes) -> "View":
         """Scaled by the flows of a solution, with the costs that it pays left whole."""
-        flows, balance = np.zeros(len(sizes.row) + len(values)), self.original.rows["balance"].span
-        flows[balance] = sizes.row[balance]
+        flows = bus_flows(self.original, sizes)
+        if not self.deters and is_unfelt(self.original, self.cost_share)[values != 0].any():
+            return view_of(self.original, flows, self.in_use, deters=True)
         return view_of(self.original, flows, self.in_use | (values != 0))
 
     def widened(self) -> "View | None":
@@ -51,12 +60,20 @@ class View:
         return view_of(original, flows, self.in_use)
 
 
-def view_of(program: Program, flows: Floats | None = None, in_use: Bools | None = None) -> View:
+def bus_flows(program: Program, sizes: Sizes) -> Floats:
+    flows, balance = np.zeros(len(sizes.row) + len(sizes.column)), program.rows["balance"].span
+    flows[balance] = sizes.row[balance]
+    return flows
+
+
+def view_of(
+    program: Program, flows: Floats | None = None, in_use: Bools | None = None, *, deters: bool = False
+) -> View:
     in_use = np.zeros(len(program.cost), bool) if in_use is None else in_use
     scaling = find_scaling(program, flows)
     tamed, share = program, cost_shares(program, scaling, in_use)
     if (share < 1).any():
-        tamed = with_costs_lowered(program, share)
+        tamed = with_costs_lowered(program, share, deters=deters)
         scaling = find_scaling(tamed, flows)
     scaled = scaling.apply(without_huge_limits(tamed, scaling))
-    return View(program, scaled, scaling, in_use, share)
+    return View(program, scaled, scaling, in_use, share, deters)

@@ -9,7 +9,6 @@ from hyopt_cli import InputError, LimitError, load_case, solve
 from hyopt_cli.model.program import LinearProgram
 from hyopt_cli.sizing import solve_case
 from hyopt_cli.solver.control import Control
-
 from hyopt_cli.solver.settings import Settings
 from tests.support.cases import CASES, plant, site
 

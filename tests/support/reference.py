@@ -14,9 +14,8 @@ from hyopt_cli.solver.highs import pass_program
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.studies.refinement.refine import Refinement, refine_model
 from hyopt_cli.verification.verify import verify_result
-from tests.support.cases import load_dict
 
-METHODS = ("direct", "decompose", "refine")
+METHODS = ("direct", "decompose", "barrier", "refine")
 GAP = 1e-4
 _TOLERANCES = {
     "primal_feasibility_tolerance": 1e-9,
@@ -58,7 +57,7 @@ def _run(program):
 
 def methods_for(case):
     has_commitment = any("commitment" in plant for plant in case["generators"].values())
-    return [method for method in METHODS if not (has_commitment and method == "refine")]
+    return [method for method in METHODS if not (has_commitment and method in ("barrier", "refine"))]
 
 
 def assert_agrees(reference, model, method, money=1, seconds=None):

@@ -8,6 +8,9 @@ from hyopt_cli.solver.barrier import lapack
 from hyopt_cli.solver.barrier.products import terms_of
 from hyopt_cli.solver.solution import BreakdownError
 
+RIDGE = 1e-10
+"""On the diagonal of every equation, since some repeat others."""
+
 _BOOSTS = (1e-14, 1e-12, 1e-10, 1e-8, 1e-6)  # of the diagonal, until rounding no longer makes a pivot negative
 _NARROW = 600  # width times columns, below which substituting column by column beats substituting by blocks
 _SMALLEST_BLOCK = 16
@@ -24,10 +27,10 @@ class Band:
         self._map = terms.into(terms.row * self._width + terms.column - terms.row, self._count * self._width)
         self._factor = np.empty((0, self._width))
 
-    def factorise(self, weights: Floats, ridge: float) -> None:
+    def factorise(self, weights: Floats) -> None:
         for boost in _BOOSTS:
             self._factor = (self._map @ weights).reshape(self._count, self._width)
-            self._factor[:, 0] += boost * self._factor[:, 0] + ridge
+            self._factor[:, 0] += boost * self._factor[:, 0] + RIDGE
             if lapack.factorise(self._factor):
                 return
         raise BreakdownError("its equations are too ill-conditioned")

@@ -7,6 +7,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from hyopt_cli.arrays import Bools, Floats
+from hyopt_cli.solver.barrier.band import RIDGE
 from hyopt_cli.solver.barrier.layout import Piece
 from hyopt_cli.solver.solution import BreakdownError
 
@@ -34,11 +35,11 @@ class Border:
         self._row, self._column = unique % max(size, 1), unique // max(size, 1)
         self._starts, self._fixed = np.searchsorted(self._column, np.arange(size + 1)), np.tile(entries.data, 2)
 
-    def factorise(self, weight: Floats, moves: Bools, ridge: float, added: Sequence[Floats]) -> None:
+    def factorise(self, weight: Floats, moves: Bools, damping: float, added: Sequence[Floats]) -> None:
         if not self._size:
             return
-        diagonal = np.full(self._size, -ridge)
-        diagonal[: self._columns] = np.bincount(self._own.limited, weight, self._columns) + ridge
+        diagonal = np.full(self._size, -RIDGE)
+        diagonal[: self._columns] = np.bincount(self._own.limited, weight, self._columns) + damping
         data = np.bincount(self._cell, np.concatenate([diagonal, self._fixed, *(each.ravel() for each in added)]))
         on_diagonal, is_held = (
             self._cell[: self._size][self._order],

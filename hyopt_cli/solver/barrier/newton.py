@@ -61,10 +61,12 @@ class Newton:
             whole[own] = vector[: len(own)]
         return whole
 
-    def factorise(self, ridge: float) -> None:
+    def factorise(self, damping: float) -> None:
         *parts, own = self.parts
-        added = self._spread(lambda i: self._stretches[i].factorise(parts[i].weight, parts[i].moves, ridge), len(parts))
-        self._border.factorise(own.weight, own.moves, ridge, added)
+        added = self._spread(
+            lambda i: self._stretches[i].factorise(parts[i].weight, parts[i].moves, damping), len(parts)
+        )
+        self._border.factorise(own.weight, own.moves, damping, added)
 
     def solve(self, right_side: RightSide, take: Callable[[Part, Floats, Floats], T]) -> list[T]:
         """Each part's dx and dy go to `take` at once, while they are still in the cache."""

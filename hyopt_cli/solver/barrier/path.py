@@ -8,9 +8,12 @@ from hyopt_cli.arrays import Floats, magnitude
 from hyopt_cli.solver.barrier.newton import Newton
 from hyopt_cli.solver.barrier.part import Direction, Part
 
-_RIDGE = 1e-10
+# Damping keeps what has no best size, such as buying and selling at one price, from running away. It fades with the
+# products, so that it holds back nothing in the end.
+_DAMPING, _LEAST_DAMPING = 1e-10, 1e-16
 _FEASIBLE, _ROUNDING = 1e-6, 1e-12  # the latter of the largest value
-_FAR_INSIDE = 300.0  # times Mehrotra's slacks: a seasonal store is far larger than any flow
+# Times Mehrotra's. A seasonal store is far larger than any flow, and high duals let feasibility come before thrift.
+_LARGER_SLACKS, _LARGER_DUALS = 500.0, 50.0
 # A few hours always cut the predictor short, so the centring that it suggests would be far too timid.
 _LEAST_CENTRING, _MOST_CENTRING = 1e-4, 0.5
 _CORRECTORS, _LONG_ENOUGH, _AMBITION, _WORTHWHILE = 4, 0.85, 0.3, 1.02
@@ -78,9 +81,18 @@ class Path:
         shortfalls = [part.right - part.piece.equations @ x for part, x in zip(self._newton.parts, point, strict=True)]
         return point if _is_met(self._newton.largest_by_row(shortfalls), max(map(magnitude, point))) else None
 
+    def exact_duals(self) -> list[tuple[Floats, Floats]]:
+        """By part, y and z without what is left of their residual."""
+        self._factorise()
+
+        def take(part: Part, dx: Floats, dy: Floats) -> tuple[Floats, Floats]:
+            return part.y + dy, part.z * (1 - part.slack_change(dx))
+
+        return self._newton.solve(lambda part: (-part.gradient - part.pull(part.z), None), take)
+
     def _factorise(self) -> None:
         if not self._is_factorised:
-            self._newton.factorise(_RIDGE)
+            self._newton.factorise(float(np.clip(_DAMPING * self._mean, _LEAST_DAMPING, _DAMPING)))
             self._is_factorised = True
 
     def _start(self) -> None:
@@ -103,7 +115,10 @@ class Path:
             part.s, part.z = part.s + max(-1.5 * least_slack, 1), part.z + max(-1.5 * least_dual, 1e-3)
         products, slacks, duals = np.sum([[part.s @ part.z, part.s.sum(), part.z.sum()] for part in parts], axis=0)
         for part in parts if products else ():
-            part.s, part.z = _FAR_INSIDE * (part.s + products / duals / 2), part.z + products / slacks / 2
+            part.s, part.z = (
+                _LARGER_SLACKS * (part.s + products / duals / 2),
+                _LARGER_DUALS * (part.z + products / slacks / 2),
+            )
 
     def _predict(self) -> float:
         """Aim straight at the optimum. Returns the share of the mean product to aim at instead."""

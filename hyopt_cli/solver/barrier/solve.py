@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from copy import copy
 
 import numpy as np
@@ -20,16 +21,18 @@ from hyopt_cli.solver.schedule import Schedule
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import Bracket, BreakdownError, NoOptimumError, Solution, StoppedError, within
 
-_DUAL_FEASIBLE = 1e-7  # of the largest cost
-_ENDLESS = 1e10  # times the sum of all costs: an objective beyond that is running away
-_PATIENCE, _PROGRESS = 12, 0.7  # so many iterations must bring the gap or a residual down to this share
+_DUAL_FEASIBLE, _EXACT = 1e-6, 1e-15  # of the largest cost
+_RUNAWAY = 1e3  # times the gap: by so much, the dual objective is above the primal one only if there is no optimum
+_LEAST_PRODUCTS = 1e-12
+_PATIENCE, _PROGRESS = 12, 0.8  # so many iterations must bring the gap or a residual down to this share
 _FINISH_FROM, _FINISH_AGAIN = 1.3, 0.4  # times the gap, since the finish itself gains some of it
 _BRISK, _FINEST = (
     0.45,
     1e-3,
 )  # while an iteration cuts the gap to this share, go on, down to this share of what is asked
 _DUST_SHARES, _DEAREST_SWEEP = (0.5, 0.03, 0.002), 0.2  # of the gap: what may be swept at each try, and at what cost
-_FINISH_ITERATIONS = 10  # the finish takes about as long as this many
+_NEAR = 0.1  # further from the optimum than this gap, nothing is dust yet
+_FINISH_ITERATIONS = 6  # the finish takes about as long as this many
 _WORTH_PROJECTING = 1e-2  # of the first residual
 
 
@@ -70,17 +73,15 @@ class _Run:
         finish_at, iteration_seconds = _FINISH_FROM * self.gap, 0.0
         while True:
             began = self.control.elapsed
-            standing = self._take_stock()
-            if self._is_closed():
-                return self._solution()
-            if self.inside and within(self.bound, self.inside[0], finish_at) and not self._is_brisk():
+            is_late = (
+                bool(self.control.stop_reason) or self.schedule.seconds_left <= _FINISH_ITERATIONS * iteration_seconds
+            )
+            standing = self._take_stock(is_late)
+            is_near = self.inside is not None and within(self.bound, self.inside[0], finish_at) and not self._is_brisk()
+            if not self._is_closed() and self.inside and (is_late or is_near):
                 self._finish()
-                if self._is_closed():
-                    return self._solution()
                 finish_at, began = finish_at * _FINISH_AGAIN, self.control.elapsed
-            is_late = self.control.interrupted or self.control.remaining <= _FINISH_ITERATIONS * iteration_seconds
-            if is_late and self.inside:
-                self._finish()
+            if self._is_closed() or (is_late and self.inside):
                 return self._solution()
             self.schedule.checkpoint()
             try:
@@ -93,29 +94,23 @@ class _Run:
                 raise BreakdownError(str(error), self._solution()) from None
             iteration_seconds = self.control.elapsed - began
 
-    def _take_stock(self) -> Standing:
+    def _take_stock(self, is_late: bool) -> Standing:
         self.standings.append(standing := self.path.measure())
-        parts = self.newton.parts
-        if (
-            standing.dual_residual <= _DUAL_FEASIBLE * (self.costs.max(initial=0) or 1)
-            and standing.dual_objective > self.bound
-        ):
-            self.bound, self.priced = standing.dual_objective, list(map(copy, parts))
-        if self.inside is None or standing.is_feasible or self._is_near(standing):
-            if found := self._feasible_point(
-                standing, standing.residual <= _WORTH_PROJECTING * self.standings[0].residual
-            ):
-                self.inside = min(found, self.inside or found, key=lambda each: each[0])
-        border = parts[-1]
-        self.dust.watch(
-            standing.complementarity, self.reduction.some_values(self.dust.columns, border.piece.columns, border.x)
+        parts, is_priced = (
+            self.newton.parts,
+            standing.dual_residual <= _DUAL_FEASIBLE * (self.costs.max(initial=0) or 1),
         )
+        if is_priced and standing.dual_objective > self.bound:
+            self.bound, self.priced = standing.dual_objective, list(map(copy, parts))
+        is_needed = self.inside is None or is_late or within(self.bound, standing.objective, _FINISH_FROM * self.gap)
+        may_project = is_needed and standing.residual <= _WORTH_PROJECTING * self.standings[0].residual
+        if found := self._feasible_point(standing, may_project):
+            self.inside = min(found, self.inside or found, key=lambda each: each[0])
+        design = self.reduction.some_values(self.dust.columns, parts[-1].piece.columns, parts[-1].x)
+        self.dust.watch(standing.complementarity, design)
         self.history.append((self.bound, min(self.inside[0] if self.inside else math.inf, self._cost())))
         self.control.report(f"Iteration {len(self.standings) - 1}", *self.history[-1])
         return standing
-
-    def _is_near(self, standing: Standing) -> bool:
-        return within(self.bound, standing.objective, _FINISH_FROM * self.gap)
 
     def _feasible_point(self, standing: Standing, may_project: bool) -> tuple[float, list[Floats]] | None:
         parts = self.newton.parts
@@ -125,19 +120,19 @@ class _Run:
         return self.reduction.form.constant + sum(part.cost @ x for part, x in zip(parts, point, strict=True)), point
 
     def _look_for_trouble(self, standing: Standing) -> None:
-        endless = _ENDLESS * (self.costs.sum() or 1)
         if not math.isfinite(standing.complementarity + standing.objective + standing.dual_objective):
-            raise BreakdownError("its numbers overflowed")
-        if len(self.standings) <= _PATIENCE:
-            return
-        before = self.standings[-1 - _PATIENCE]
+            raise BreakdownError("its numbers overflowed") if self.inside and self.bound > -math.inf else NoOptimumError
+        # Without a feasible point the duals run away, and without a bound the objective does.
+        before = self.standings[-1 - _PATIENCE] if len(self.standings) > _PATIENCE else None
+        excess = standing.dual_objective - standing.objective
+        is_running_away = excess > _RUNAWAY * max(standing.complementarity, self.costs.sum())
         if self.inside is None:
-            if standing.dual_objective > endless or standing.residual > _PROGRESS * before.residual:
+            if is_running_away or (before and standing.residual > _PROGRESS * before.residual):
                 raise NoOptimumError
         elif self.bound == -math.inf:
-            if standing.objective < -endless or standing.dual_residual > _PROGRESS * before.dual_residual:
+            if is_running_away or (before and standing.dual_residual > _PROGRESS * before.dual_residual):
                 raise NoOptimumError
-        elif standing.complementarity > _PROGRESS * before.complementarity or within(0, standing.complementarity, 0):
+        elif before and not _LEAST_PRODUCTS < standing.complementarity < _PROGRESS * before.complementarity:
             raise BreakdownError("it stalled")
 
     def _is_brisk(self) -> bool:
@@ -153,14 +148,13 @@ class _Run:
         assert self.inside
         cost, point = self.inside
         budget = max(self.gap * abs(cost), (cost - self.bound) / _FINISH_FROM)
-        self.control.report("Sweeping out what is not built", *self.history[-1])
-        for share in _DUST_SHARES:
+        self.control.report("Finishing the design", *self.history[-1])
+        for share in _DUST_SHARES if within(self.bound, cost, _NEAR) else ():
             if (held := self.dust.swept(share * budget)) is None or not self.schedule.seconds_left:
                 break
             if (swept := self._feasible_point_with(held)) and swept[0] <= cost + _DEAREST_SWEEP * budget:
                 point = swept[1]
                 break
-        self.control.report("Finishing the dispatch", *self.history[-1])
         values = self.reduction.values(self.newton.joined(point, lambda piece: piece.columns))
         values = at_a_corner(self.program, values, self.threads, self.schedule)
         if self.program.cost @ values < self._cost():
@@ -190,8 +184,13 @@ class _Run:
     def _solution(self) -> Solution:
         if self.design is None:
             raise StoppedError(self.control.stop_reason or "time-limit")
-        y = self.newton.joined([part.y for part in self.priced], lambda piece: piece.rows)
-        z = self.newton.joined([part.z for part in self.priced], lambda piece: piece.limit_rows)
+        duals = [(part.y, part.z) for part in self.priced]
+        with suppress(BreakdownError):
+            self.newton.parts = self.priced
+            if self.path.measure().dual_residual > _EXACT * self.costs.max(initial=0):
+                duals = self.path.exact_duals()
+        y = self.newton.joined([y for y, _ in duals], lambda piece: piece.rows)
+        z = self.newton.joined([z for _, z in duals], lambda piece: piece.limit_rows)
         status = "optimal" if self._is_closed() else self.control.stop_reason or "time-limit"
         return Solution(
             status, "barrier", self.design, self.reduction.duals(y, z), self._cost(), self.bound, tuple(self.history)

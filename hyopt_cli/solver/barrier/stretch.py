@@ -25,10 +25,15 @@ class Stretch:
         self._own_t, by_column = self._own.T, self._own.T.tocsr()
         self._band, self._limited = Band(by_column), piece.limited
 
+        sides = piece.limits[:, :count].data
+        self._is_open = ~(
+            np.isin(np.arange(count), piece.limited[sides > 0]) & np.isin(np.arange(count), piece.limited[sides < 0])
+        )
+
         # Shared things bear on own columns in two ways: through a limit, and through a row of the border.
         on_shared, in_border = piece.limits[:, count:], equations[rows:][:, :count].T.tocsr()
         self._tied, self._summed = (np.flatnonzero(np.diff(each.indptr)) for each in (on_shared, in_border))
-        self._tied_column, side = piece.limited[self._tied], piece.limits[self._tied][:, :count].data
+        self._tied_column, side = piece.limited[self._tied], sides[self._tied]
         ties = _placed(sparse.diags_array(side) @ on_shared[self._tied], 0, size)
         in_border = _placed(in_border, self._shared_columns, size)
         bearings = sparse.vstack([ties, in_border[self._summed]], format="csr")
@@ -52,15 +57,15 @@ class Stretch:
         terms = terms_of(left, sparse.vstack([ties, apart, bearings, sums], format="csr"))
         self._corner = terms.into(terms.row * size + terms.column, size * size)
 
-    def factorise(self, weight: Floats, moves: Bools, ridge: float) -> Floats:
+    def factorise(self, weight: Floats, moves: Bools, damping: float) -> Floats:
         """Returns what the stretch adds to the border's matrix."""
-        plain, tied = self._plain @ weight + ridge, weight[self._tied]
+        plain, tied = self._plain @ weight + damping * self._is_open, weight[self._tied]
         self._ease = ease = moves[: self._count] / (plain + np.bincount(self._tied_column, tied, self._count))
         share, pairs = tied * ease[self._tied_column], self._pairs
         bearing = np.append(share, ease[self._summed])
         self._drag.weigh(bearing)
         self._reach.weigh(np.append(bearing, np.ones(len(self._direct))))
-        self._band.factorise(ease, ridge)
+        self._band.factorise(ease)
         weights = [share * plain[self._tied_column], share[pairs.row] * tied[pairs.column], bearing, share]
         corner = (self._corner @ np.concatenate(weights)).reshape(self._size, self._size)
         return np.asarray(corner + self._band.gram(self._reach.matrix))

@@ -12,9 +12,9 @@ from hyopt_cli.model.program import LinearProgram
 from hyopt_cli.proof.duality import least
 from hyopt_cli.solver import highs as adapter
 from hyopt_cli.solver.decomposition.block import Answer
-from hyopt_cli.solver.schedule import Schedule
 from hyopt_cli.solver.decomposition.split import Split
 from hyopt_cli.solver.highs import NO_OPTIMUM, ModelStatus
+from hyopt_cli.solver.schedule import Schedule
 from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, StoppedError
 
 # Early cuts can promise endless gains, so unbounded variables get a box, which grows while it binds.

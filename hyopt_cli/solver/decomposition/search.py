@@ -11,12 +11,12 @@ from hyopt_cli.solver.decomposition.block import Request, UnboundedBlockError
 from hyopt_cli.solver.decomposition.master import Master, Proposal
 from hyopt_cli.solver.decomposition.penalty import Penalty
 from hyopt_cli.solver.decomposition.pool import Pool
-from hyopt_cli.solver.schedule import Schedule
 from hyopt_cli.solver.decomposition.split import Split
-from hyopt_cli.solver.solution import Bracket, BreakdownError, within
+from hyopt_cli.solver.schedule import Schedule
+from hyopt_cli.solver.solution import Bracket, BreakdownError, relative_gap, within
 
 _FIRST_STRIDE, _SHORTEST_STRIDE, _LONGEST_STRIDE = 0.4, 0.2, 0.9
-_MOST_ROUNDS = 3000
+_MOST_ROUNDS, _USUAL_ROUNDS = 3000, 150  # a program that suits the method takes 30 to 60
 _INTEGER_TOLERANCE = 0.2  # of the gap
 _LEAST_GAIN = 0.3  # of a block's even share of the gap: a cut that gains less only slows the master
 _POLISHING_ROUNDS = 8
@@ -46,8 +46,8 @@ class Design:
 
 
 class Search:
-    def __init__(self, split: Split, pool: Pool, schedule: Schedule, gap: float) -> None:
-        self.split, self.pool, self.schedule, self.gap = split, pool, schedule, gap
+    def __init__(self, split: Split, pool: Pool, schedule: Schedule, gap: float, *, is_patient: bool = True) -> None:
+        self.split, self.pool, self.schedule, self.gap, self._is_patient = split, pool, schedule, gap, is_patient
         self.master, self.penalty = Master(split, schedule), Penalty(split)
         self.proposal: Proposal = self.master.propose()
         self.centre = self.proposal.point
@@ -56,9 +56,14 @@ class Search:
         """The best bound, and the proposal whose duals prove the most."""
         self.is_restricted = False
         """Whether the master holds the integers, or more, fixed. Its bound is then none on the whole."""
+        self.doubt = math.inf
+        """The least gap so far on any steps, with slack counted against it."""
         self.rounds = 0
         self.history: list[Bracket] = []
         self._integer_gap = _INTEGER_TOLERANCE * gap
+
+    def afresh(self) -> "Search":
+        return Search(self.split, self.pool, self.schedule, self.gap, is_patient=self._is_patient)
 
     @property
     def bound(self) -> float:
@@ -79,6 +84,7 @@ class Search:
         incumbent, stride = self._try(self.centre, intervals), _FIRST_STRIDE
         while True:
             self.centre, proposal = incumbent.point, self._propose()
+            self.doubt = min(self.doubt, relative_gap(self.bound - incumbent.penalty_paid.sum(), incumbent.cost))
             self._report(interval)
             if self.schedule.calls_for_pause() or self.suffices(self.bound):
                 return incumbent
@@ -102,11 +108,12 @@ class Search:
                 stride = _next_stride(stride, (incumbent.cost - trial.cost) / (stride * distance))
                 incumbent = min(incumbent, trial, key=lambda each: each.cost)
 
-    def repair(self) -> Trial:
+    def repair(self, *, may_give_up: bool = False) -> Trial:
         """Find a point without slack near the centre, and polish it while that pays.
 
         Slack is left mostly on seams that are a little off. With a cost on moving, the master mends those
-        and leaves the rest, so full steps converge in a few rounds.
+        and leaves the rest, so full steps converge in a few rounds. If it `may_give_up`, it leaves time to find a
+        design by other means.
         """
         master_cost, centre = self.split.master.cost, self.centre
         weight = np.abs(master_cost) + _MOVING_COST * abs(self.proposal.objective) / max(np.abs(centre).sum(), 1)
@@ -115,7 +122,7 @@ class Search:
         while trial.new_cuts and patience and not self.suffices(self.bound):
             self._report(None, ", removing slack")
             if self.schedule.calls_for_pause():
-                if math.isfinite(cheapest.cost):
+                if math.isfinite(cheapest.cost) or (may_give_up and self.schedule.calls_for_other_means()):
                     break
                 # Creeping up on feasibility takes many rounds. In a hurry, overshoot it.
                 centre = np.where(master_cost > 0, np.maximum(centre, trial.point) * (1 + margin), trial.point)
@@ -158,8 +165,8 @@ class Search:
         self, point: Floats, intervals: Sequence[Ints | None], least_gain: float = 0, *, allow_slack: bool = True
     ) -> Trial:
         self.rounds += 1
-        if self.rounds > _MOST_ROUNDS:
-            raise BreakdownError(f"it did not converge in {_MOST_ROUNDS} rounds")
+        if self.rounds > (most := _MOST_ROUNDS if self._is_patient else _USUAL_ROUNDS):
+            raise BreakdownError(f"it did not converge in {most} rounds")
         requests = self._requests(point, self.penalty.by_kind if allow_slack else None, intervals)
         try:
             answers = self.pool.solve(requests, self.schedule.checkpoint)

@@ -1,18 +1,22 @@
 """The decomposition from start to finish."""
 
+import math
 from contextlib import closing, suppress
+
+import numpy as np
 
 from hyopt_cli.arrays import Ints
 from hyopt_cli.model.program import Program
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.decomposition.assembly import whole_duals, whole_values
 from hyopt_cli.solver.decomposition.block import NEEDED_OPTIONS, UnboundedBlockError
+from hyopt_cli.solver.decomposition.completion import completed
 from hyopt_cli.solver.decomposition.master import Proposal
 from hyopt_cli.solver.decomposition.partition import blocks_of, intervals_of
 from hyopt_cli.solver.decomposition.remote import open_pool
-from hyopt_cli.solver.schedule import Schedule
 from hyopt_cli.solver.decomposition.search import Search
 from hyopt_cli.solver.decomposition.split import split_program
+from hyopt_cli.solver.schedule import Schedule
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, Status, StoppedError, within
 
@@ -25,21 +29,24 @@ _SMALLEST_TOLERANCE = 1e-12
 _MOST_IDLE_CHOICES = 8
 
 
-def solve_decomposed(program: Program, settings: Settings, control: Control) -> Solution:
-    """Raises `BreakdownError` if the program turns out not to suit it."""
+def solve_decomposed(program: Program, settings: Settings, control: Control, *, is_patient: bool = True) -> Solution:
+    """Raises `BreakdownError` if the program turns out not to suit it, or if it stalls and is not patient."""
     if ignored := [f"'{name}'" for name in settings.solver_options if name in NEEDED_OPTIONS]:
         control.note(f"Blocks need their own {' and '.join(ignored)}. Yours counts only with '--method direct'.")
     step_block = blocks_of(program)
-    split = split_program(program, step_block)
+    split, schedule = split_program(program, step_block), Schedule(control)
     gap = settings.gap_for(has_integers=bool(program.integer.any()))
     with closing(open_pool(split.blocks, settings, control)) as pool:
-        run = _Run(Search(split, pool, Schedule(control), gap))
+        run = _Run(Search(split, pool, schedule, gap, is_patient=is_patient))
         try:
-            run.finish(step_block)
+            with suppress(StoppedError):
+                run.finish(step_block)
         except UnboundedBlockError:
             raise NoOptimumError from None
-        except StoppedError:
-            pass
+        except BreakdownError as error:
+            raise BreakdownError(str(error), run.standing(program)) from None
+    if run.search.best is None:
+        return completed(program, run.standing(program), run.search.doubt, settings, schedule)
     return solution_of(run.search, run.priced_by or run.search.proof, program, control.stop_reason or "time-limit")
 
 
@@ -56,7 +63,7 @@ class _Run:
                     self.search.converge(intervals_of(step_block, steps_each), max(tolerance, self.search.gap))
         except (UnboundedBlockError, NoOptimumError):
             # Long steps can open a gain that real ones lack, such as buying in one hour to sell in the next.
-            self.search = Search(self.search.split, self.search.pool, self.search.schedule, self.search.gap)
+            self.search = self.search.afresh()
         search = self.search
         if not search.split.master.integer.any():
             self._close_gap()
@@ -70,6 +77,18 @@ class _Run:
             idle = idle + 1 if before == (search.lower_bound, search.best, search.master.cuts_made) else 0
             if idle > _MOST_IDLE_CHOICES:
                 raise BreakdownError("the choice of whole units makes no progress")
+
+    def standing(self, program: Program) -> Solution:
+        """The bound so far, with the best design, or else with the master's part of the centre."""
+        search = self.search
+        if search.best:
+            return solution_of(search, self.priced_by or search.proof, program, "solver-limit")
+        values = np.zeros(len(search.split.whole.cost))
+        values[search.split.master_columns] = search.centre
+        duals, history = whole_duals(search.split, search.proof)[: len(program.row_lower)], tuple(search.history)
+        return Solution(
+            "solver-limit", "decompose", values[: len(program.cost)], duals, math.inf, search.lower_bound, history
+        )
 
     def _try_integers(self) -> None:
         search, before = self.search, self.search.best
@@ -88,14 +107,15 @@ class _Run:
             incumbent = search.converge(None, tolerance)
             if search.suffices(search.bound):
                 return
-            paused, began = search.schedule.calls_for_pause(), self.control.elapsed
-            repaired = search.repair()
+            began = self.control.elapsed
+            repaired = search.repair(may_give_up=search.best is None)
+            paused = search.schedule.calls_for_pause()
             if search.suffices(search.bound):
                 return
             if repaired.cost < incumbent.cost:
                 search.centre = repaired.point
             if paused:
-                self.stopped = not search.schedule.resumes(self.control.elapsed - began)
+                self.stopped = search.best is None or not search.schedule.resumes(self.control.elapsed - began)
                 if self.stopped:
                     return
             elif within(incumbent.cost, repaired.cost, tolerance) or not search.penalty.raise_where(

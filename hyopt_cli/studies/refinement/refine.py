@@ -27,12 +27,12 @@ from hyopt_cli.solver.decomposition.block import UnboundedBlockError
 from hyopt_cli.solver.decomposition.master import Proposal
 from hyopt_cli.solver.decomposition.partition import blocks_of
 from hyopt_cli.solver.decomposition.remote import open_pool
-from hyopt_cli.solver.schedule import Schedule
 from hyopt_cli.solver.decomposition.search import Search
 from hyopt_cli.solver.decomposition.solve import solution_of
 from hyopt_cli.solver.decomposition.split import split_program
 from hyopt_cli.solver.derived import design_columns
 from hyopt_cli.solver.methods import Method
+from hyopt_cli.solver.schedule import Schedule
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, Status, StoppedError, relative_gap
 from hyopt_cli.solver.view import View

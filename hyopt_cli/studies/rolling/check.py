@@ -8,14 +8,18 @@ import numpy as np
 import xarray as xr
 
 from hyopt_cli.clock import HOUR
-from hyopt_cli.errors import InputError, did_you_mean
+from hyopt_cli.errors import InputError, NumericalError, did_you_mean
 from hyopt_cli.inputs.case import Case
 from hyopt_cli.model.accounts import Accounts
+from hyopt_cli.model.program import NO_STEP
+from hyopt_cli.proof.feasibility import TOLERANCE, worst_violation
+from hyopt_cli.proof.sizes import real_sizes
 from hyopt_cli.results.coordinates import text
 from hyopt_cli.results.dataset import build_dataset
 from hyopt_cli.results.summary import by_node
 from hyopt_cli.sizing import solve_case
 from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.extremes import numbers_apart
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import Solution
 from hyopt_cli.studies.design import Design, design_of
@@ -91,9 +95,24 @@ def _dataset(roller: Roller, control: Control) -> xr.Dataset:
     model = roller.model
     values, no_duals = roller.values[: len(model.program.cost)], np.full(len(model.program.row_lower), np.nan)
     objective = float(Accounts(model, values).parts.sum())
-    return build_dataset(
-        model, Solution("optimal", "rolling-horizon", values, no_duals, objective, -math.inf), control.elapsed
+    solution = Solution(
+        "optimal", "rolling-horizon", values, no_duals, objective, -math.inf, violation=_checked(roller)
     )
+    return build_dataset(model, solution, control.elapsed)
+
+
+def _checked(roller: Roller) -> float:
+    """The worst violation of the steps' rules, with what is lacking or in surplus counted in. No window keeps the others."""
+    program, values = roller.program, roller.values
+    kept = program.rows.step != NO_STEP
+    rules = replace(
+        program,
+        row_lower=np.where(kept, program.row_lower, -np.inf),
+        row_upper=np.where(kept, program.row_upper, np.inf),
+    )
+    if (violation := worst_violation(rules, values, real_sizes(rules, values))) > TOLERANCE:
+        raise NumericalError(f"The windows' dispatch does not pass the check. {numbers_apart(roller.model.program)}")
+    return violation
 
 
 def _notes(case: Case, result: xr.Dataset) -> list[str]:
