@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 # The tests start many processes. Modules are compiled on first use, and that must be kept.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test bench schema
+.PHONY: demo test soak bench schema
 
 demo: $(VENV)/installed
 	$(BIN)/hyopt solve cases/offshore.yaml -o offshore.nc --report
@@ -15,6 +15,10 @@ test: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n auto --dist worksteal
+
+# Thousands of wild cases through every method: about an hour on two cores. ARGS="--seeds 50" is a quick look.
+soak: $(VENV)/installed-dev
+	$(BIN)/python -m tests.soak $(ARGS)
 
 # make bench ARGS="my/case.yaml,variant --gap 1e-3 --cap 1200"
 bench: $(VENV)/installed-dev

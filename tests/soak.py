@@ -15,17 +15,17 @@ from pathlib import Path
 
 from hyopt_cli import InputError
 from hyopt_cli.model.build import build_model
-from hyopt_cli.solver.decomposition import partition
 from tests.support.cases import load_dict, write_case
-from tests.support.reference import METHODS, assert_agrees, methods_for, reference_for
+from tests.support.reference import METHODS, SHORT_STRETCHES, assert_agrees, methods_for, reference_for
 from tests.support.wild_cases import in_other_units, random_units, random_venture, with_idle_extremes
 
-SECONDS = 20  # for each solve
+SECONDS = 60  # for each solve
 
 
 def try_seed(seed, methods, folder):
     """A random system and its wild twin. Returns what became of them, and a line for each fault."""
-    partition._SHORTEST = 4  # so that scenarios of a few steps have seams too
+    for setting in SHORT_STRETCHES:
+        setattr(*setting)
     r = random.Random(seed)
     tame, units = random_venture(r), random_units(r)
     try:

@@ -21,7 +21,10 @@ ModelStatus = highspy.HighsModelStatus
 NO_OPTIMUM = {ModelStatus.kInfeasible, ModelStatus.kUnbounded, ModelStatus.kUnboundedOrInfeasible}
 
 _OWN_FLAGS = {"time_limit": "--time-limit", "mip_rel_gap": "--gap"}
-_UNSAFE = {"solve_relaxation": "It would return a design that is not feasible. Remove it."}
+_UNSAFE = {
+    "solve_relaxation": "It would return a design that is not feasible. Remove it.",
+    "highs_analysis_level": "It is for HiGHS's developers, and crashes its released builds. Remove it.",
+}
 _MOST_THREADS = 256  # HiGHS aborts the process if the system refuses it one
 
 WHOLE_UNITS: dict[str, OptionValue] = {"mip_feasibility_tolerance": 1e-7}
@@ -148,7 +151,9 @@ def change_row_bounds(highs: highspy.Highs, rows: np.ndarray, lower: Floats, upp
 
 def basis_of(highs: highspy.Highs) -> tuple[Bools, Bools]:
     """Which columns and which rows are basic."""
-    if not highs.getBasis().valid:  # asking would crash the process
+    if not highs.getNumNz():  # in both these cases, asking would crash the process
+        return np.zeros(highs.getNumCol(), bool), np.ones(highs.getNumRow(), bool)
+    if not highs.getBasis().valid:
         raise BreakdownError("HiGHS ended without a basis")
     basic = np.asarray(cast(Any, highs).getBasicVariables()[1])
     columns, rows = np.zeros(highs.getNumCol(), bool), np.zeros(highs.getNumRow(), bool)

@@ -41,6 +41,8 @@ def _on_program(manner: str, solve: Callable[[Program, Settings, Control], Solut
 
 
 def _solve_by_barrier(program: Program, settings: Settings, control: Control) -> Solution:
+    if settings.solver_options:
+        control.note("The barrier method is not HiGHS's, and takes no --solver-option. '--method direct' does.")
     if program.integer.any():
         return solve_by_rounding(solve_barrier, program, settings, control)
     return solve_barrier(program, settings, control)

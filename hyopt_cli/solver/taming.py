@@ -57,7 +57,7 @@ def _dearest_real_cost(worth: Floats, kind: Ints) -> float:
 
 
 def with_costs_lowered(program: Program, share: Floats, *, deters: bool) -> Program:
-    """At beta = 1, a scenario outside the tail can pay a lowered cost and not feel it. `deters` charges it directly too.
+    """At beta = 1, a scenario outside the tail can pay a lowered cost and not feel it. `deters` charges it anyway.
 
     At its true cost it could afford so little that this changes the optimum by less than rounding.
     """

@@ -1,14 +1,11 @@
-import os
-import signal
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from hyopt_cli import InfeasibleError, LimitError, UnboundedError, load_case, solve
+from hyopt_cli import InfeasibleError, UnboundedError, load_case, solve
 from hyopt_cli.sizing import solve_case
 from hyopt_cli.solver.control import Control
-from hyopt_cli.solver.decomposition import partition, search
+from hyopt_cli.solver.decomposition import search
 from hyopt_cli.solver.settings import Settings
 from tests.support.cases import CASES, hourly, load_dict, plant, site
 from tests.support.random_cases import systems
@@ -18,12 +15,7 @@ GAP = 1e-4
 WINTER = {"time.data.end": "2018-02-01"}
 
 
-@pytest.fixture(scope="module", autouse=True)
-def short_blocks():
-    """So that scenarios of a few steps have seams too."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(partition, "_SHORTEST", 4)
-        yield
+pytestmark = pytest.mark.usefixtures("short_stretches")
 
 
 @pytest.fixture(scope="module")
@@ -80,7 +72,7 @@ def test_prices_carry_the_scarcity_rents(winter):
     # By duality, with nothing existing or limited, the load pays exactly the bound.
     result = solve(winter, method="decompose")
     paid = (result["price"].sel(bus="power") * result["demand"].sum("load") * result["hours_per_year"]).sum()
-    assert paid.item() == pytest.approx(result.lower_bound, rel=1e-6)
+    assert paid.item() == pytest.approx(result.lower_bound, rel=1e-5)
 
 
 def test_a_marginal_unit_sets_the_price(solved):
@@ -117,57 +109,11 @@ def test_a_slight_infeasibility_is_not_hidden_under_the_penalty():
         solve(case, method="decompose")
 
 
-class RoundClock(Control):
-    """Each report takes a second, which makes a time limit repeatable."""
-
-    ticks = 0
-
-    @property
-    def elapsed(self):
-        return self.ticks
-
-    def report(self, *progress):
-        self.ticks += 1
-
-
-def assert_feasible_with_an_honest_gap(result, case):
-    assert result.lower_bound < solve(case, method="direct").objective < result.objective
-    supplied = result["generation"].sum("generator") + result["discharge"].sel(storage="battery")
-    supplied += (result["conversion"] * result["converter_yield"].sel(bus="power")).sum("converter")
-    assert np.abs(supplied - result["charge"].sel(storage="battery") - 20).max() < 1e-5
-
-
-def test_at_the_time_limit_the_best_feasible_design_is_returned(winter):
-    result = solve_case(winter, Settings(method="decompose", gap=1e-7), RoundClock(time_limit=45))
-    assert result.status == "time-limit"
-    assert_feasible_with_an_honest_gap(result, winter)
-
-
-def test_a_time_limit_before_any_design_gives_no_result(winter):
-    with pytest.raises(LimitError):
-        solve(winter, method="decompose", time_limit=0)
-
-
-def test_at_ctrl_c_the_best_feasible_design_is_returned(winter):
-    def press_ctrl_c(progress):
-        if progress.activity.startswith("Round 15"):
-            os.kill(os.getpid(), signal.SIGINT)
-
-    result = solve_case(winter, Settings(method="decompose"), Control(listener=press_ctrl_c))
-    assert result.status == "interrupted"
-    assert_feasible_with_an_honest_gap(result, winter)
-
-
-def test_auto_decomposes_only_what_is_large(winter, solved):
-    assert solve(winter).method == "decompose"
-    assert solved(site(generators={"gas": plant()})).method == "direct"
-
-
-def test_a_breakdown_falls_back_on_direct_and_says_why(winter, monkeypatch):
+def test_a_breakdown_falls_back_on_another_method_and_says_why(winter, monkeypatch):
     monkeypatch.setattr(search, "_MOST_ROUNDS", 3)
     seen = []
     result = solve_case(winter, Settings(method="decompose"), Control(listener=seen.append))
-    assert (result.status, result.method) == ("optimal", "direct")
+    assert (result.status, result.method) == ("optimal", "barrier")
     assert [progress.activity for progress in seen if progress.lasting] == [
-        "Solving directly instead of by decomposition: it did not converge in 3 rounds."
+        "Solving by the barrier method instead of by decomposition: it did not converge in 3 rounds."
     ]

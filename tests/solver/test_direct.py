@@ -1,12 +1,9 @@
 import os
 import signal
 
-import numpy as np
 import pytest
-from scipy import sparse
 
 from hyopt_cli import InputError, LimitError, load_case, solve
-from hyopt_cli.model.program import LinearProgram
 from hyopt_cli.sizing import solve_case
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.settings import Settings
@@ -50,6 +47,8 @@ def test_solver_options_reach_highs(weeks, tmp_path):
         ({"solver_options": {"threads": "many"}}, "does not accept 'many'"),
         ({"solver_options": {"objective_bound": "low"}}, "does not accept 'low'"),
         ({"solver_options": {"time_limit": 5}}, "--time-limit"),
+        ({"solver_options": {"threads": 10**6}}, "at most 256"),
+        ({"solver_options": {"highs_analysis_level": 1}}, "crashes"),
         ({"gap": 5}, "Write 1% as 0.01"),
         ({"time_limit": -1}, "number of seconds"),
         ({"jobs": 0}, "at least 1"),
@@ -61,8 +60,19 @@ def test_options_are_checked(solved, options, words):
         solved(site(generators={"gas": plant()}), **options)
 
 
-@pytest.mark.parametrize(("dual", "bound"), [(3, 10), (2, 8), (1, 4), (3.5, -np.inf), (-1, -np.inf), (np.nan, -np.inf)])
-def test_a_bound_is_claimed_only_where_the_duals_prove_it(dual, bound):
-    # Minimise 2x + 3y with x + y >= 4 and x <= 2.
-    limits = map(np.array, ([4.0], [np.inf], [2.0, 3], [0.0, 0], [2, np.inf], [False, False]))
-    assert dual_bound(LinearProgram(sparse.csr_array([[1.0, 1]]), *limits), np.array([dual])) == bound
+@pytest.mark.parametrize("method", ["direct", "decompose", "barrier"])
+@pytest.mark.parametrize(
+    "options",
+    [{"solver": "ipm"}, {"solver": "pdlp"}, {"small_matrix_value": 1e30}, {"primal_feasibility_tolerance": 100}],
+    ids=str,
+)
+def test_no_option_crashes_or_spoils_the_answer(solved, method, options):
+    generators = {"base": plant({"fixed_cost": 8760}, marginal_cost=10), "peak": plant(marginal_cost=12)}
+    # A unit of base load costs 48 and saves 2 an hour: 96 on the first 3 MW, and 24 on the next 5.
+    result = solved(site([3, 3, 3, 8] * 12, generators=generators), method=method, solver_options=options)
+    assert result.objective == pytest.approx(3 * 48 + 3 * 48 * 10 + 5 * 12 * 12, rel=1e-4)
+
+
+def test_the_number_of_threads_can_change_between_solves(solved):
+    case = site(generators={"gas": plant(marginal_cost=3)})
+    assert [solved(case, solver_options={"threads": count}).objective for count in (1, 2, 1)] == [6, 6, 6]

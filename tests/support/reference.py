@@ -9,7 +9,9 @@ from hyopt_cli import InfeasibleError, UnboundedError
 from hyopt_cli.clock import HOUR
 from hyopt_cli.results.dataset import build_dataset
 from hyopt_cli.sizing import solve_model
+from hyopt_cli.solver.barrier import layout
 from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.decomposition import partition
 from hyopt_cli.solver.highs import pass_program
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.studies.refinement.refine import Refinement, refine_model
@@ -17,6 +19,8 @@ from hyopt_cli.verification.verify import verify_result
 
 METHODS = ("direct", "decompose", "barrier", "refine")
 GAP = 1e-4
+SHORT_STRETCHES = ((partition, "_SHORTEST", 4), (layout, "_FEWEST_STEPS", 5), (layout, "_COLUMNS", 200))
+"""Settings with which scenarios of a few steps have seams too."""
 _TOLERANCES = {
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,

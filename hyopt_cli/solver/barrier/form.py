@@ -98,7 +98,7 @@ class Reduction:
         return np.clip(values, self._program.lower, self._program.upper)
 
     def some_values(self, wanted: Ints, known: Ints, x: Floats) -> Floats:
-        """Of a few of the program's columns, from `x` over the form's `known` columns, which has those that are open."""
+        """Of a few of the program's columns. `x` is over the form's `known` columns, which include the open ones."""
         values, column = self._settled[wanted], self.columns[known]
         values[np.isin(wanted, column)] = x[np.isin(column, wanted)]
         return values

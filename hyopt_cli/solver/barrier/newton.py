@@ -18,7 +18,7 @@ RightSide = Callable[[Part], tuple[Floats, Floats | None]]
 
 
 class Newton:
-    """Stretches do not depend on the number of threads, and sums over them are taken in order. So neither do results."""
+    """Results do not depend on the number of threads, since sums over the stretches are taken in order."""
 
     def __init__(self, layout: Layout, helpers: ThreadPoolExecutor, jobs: int) -> None:
         self._jobs = min(jobs, layout.count)

@@ -102,7 +102,7 @@ def _dataset(roller: Roller, control: Control) -> xr.Dataset:
 
 
 def _checked(roller: Roller) -> float:
-    """The worst violation of the steps' rules, with what is lacking or in surplus counted in. No window keeps the others."""
+    """The worst violation of the steps' rules, with what is lacking or in surplus counted in."""
     program, values = roller.program, roller.values
     kept = program.rows.step != NO_STEP
     rules = replace(

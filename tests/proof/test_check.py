@@ -1,0 +1,96 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from hyopt_cli.model.build import build_model
+from hyopt_cli.proof.check import check
+from hyopt_cli.proof.implied import implied_bounds
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.methods import solve_program
+from hyopt_cli.solver.settings import Settings
+from tests.support.cases import hourly, load_dict, plant, site
+
+
+def program_of(case):
+    return build_model(load_dict(case)).program
+
+
+@pytest.fixture(scope="module")
+def two_markets():
+    """Minimise 2x + 3y with x + y = 4 and x <= 2, which gives 10."""
+    markets = {"x": {"bus": "el", "buy_price": 2, "max_buy": 2}, "y": {"bus": "el", "buy_price": 3}}
+    return program_of(site(4, hours=1, markets=markets))
+
+
+@pytest.fixture(scope="module")
+def solar():
+    """8 MW of panels and 2 MWh of storage, at 2 a unit, serve 2 MW through a dark hour: 20."""
+    sections = {
+        "series": {"sun": hourly([0.5, 0])},
+        "generators": {"pv": plant({"fixed_cost": 8760}, availability="sun")},
+        "storages": {"store": plant({"fixed_cost": 8760})},
+        "markets": {"sink": {"bus": "el", "sell_price": 0, "max_sell": 1e15}},
+    }
+    program = program_of(site(2, **sections))
+    return program, solve_program(program, Settings(), Control())
+
+
+@pytest.mark.parametrize(("dual", "bound"), [(3, 10), (2, 8), (1, 4), (3.5, 10), (-1, 0), (np.nan, 0)])
+def test_the_bound_is_what_the_duals_prove_and_not_what_is_claimed(two_markets, dual, bound):
+    # A price above that of the open market is brought down to it, and no cost here can be below 0.
+    assert check(two_markets, np.array([2.0, 2]), np.array([dual], float), 10, 0).lower_bound == pytest.approx(bound)
+
+
+@pytest.mark.parametrize(
+    ("values", "violation"), [([2, 2], 0), ([2, 2.4], 0.4 / 4.2), ([3, 1], 1 / 4), ([np.nan, 2], np.inf)]
+)
+def test_a_violation_is_relative_to_the_flows_at_the_bus(two_markets, values, violation):
+    finding = check(two_markets, np.array(values, float), np.array([3.0]), 10, 0)
+    assert finding.violation == pytest.approx(violation)
+    assert finding.is_feasible == (violation == 0)
+
+
+def test_a_huge_limit_excuses_nothing(solar):
+    program, solution = solar
+    values = solution.values.copy()
+    values[program.columns["sold"].span] += 1e-3
+    assert not check(program, values, solution.duals, 20, 0).is_feasible
+
+
+def test_a_part_of_a_unit_is_a_violation(two_markets):
+    whole = replace(two_markets, integer=np.array([False, True]))
+    assert check(whole, np.array([1.75, 2.25]), np.array([3.0]), 10, 0).violation == 0.25
+
+
+def test_a_search_tree_that_did_not_see_the_costs_is_not_believed():
+    generators = {
+        "cheap": plant({"fixed_cost": 8760, "unit_size": 4}, marginal_cost=2),
+        "dear": plant(4, marginal_cost=5),
+    }
+    program = program_of(site(4, hours=1, generators=generators))
+    solution = solve_program(program, Settings(), Control())
+    wasteful = solution.values.copy()
+    wasteful[program.columns["generation"].span] = 0, 4
+    finding = check(program, wasteful, solution.duals, 4 + 4 * 5, 0)
+    assert (finding.objective, finding.lower_bound) == pytest.approx((4 + 4 * 5, 4 + 4 * 2))
+
+
+@settings(max_examples=60)
+@given(st.randoms(use_true_random=True), st.sampled_from([1e-12, 1e-7, 1e-3, 1, 1e3]))
+def test_no_duals_prove_more_than_the_optimum_and_near_ones_prove_nearly_all(solar, random, error):
+    program, solution = solar
+    duals = solution.duals + [random.gauss(0, error) for _ in solution.duals]
+    dearer = solution.values * (1 + (np.arange(len(program.cost)) < program.columns["built"].span.stop))
+    bound = check(program, dearer, duals, 20, 0).lower_bound
+    assert 20 - 1e4 * error <= bound <= 20 + 1e-9
+
+
+def test_what_can_be_paid_for_limits_capacities_and_their_flows(solar):
+    program, solution = solar
+    *_, (lower, upper) = implied_bounds(program, program.cost, 30)
+    assert ((lower <= solution.values + 1e-9) & (solution.values <= upper + 1e-9)).all()
+    assert (upper[program.columns["capacity"].span] <= 15 + 1e-9).all()
+    assert (upper[program.columns["generation"].span] <= [7.5 + 1e-9, 1e-9]).all()

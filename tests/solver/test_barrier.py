@@ -1,0 +1,170 @@
+import numpy as np
+import pytest
+from hypothesis import given, reject, settings
+from hypothesis import strategies as st
+from scipy import sparse
+
+from hyopt_cli import InfeasibleError, UnboundedError, load_case, solve
+from hyopt_cli.model.build import build_model
+from hyopt_cli.sizing import solve_case
+from hyopt_cli.solver.barrier import size
+from hyopt_cli.solver.barrier.band import Band
+from hyopt_cli.solver.choice import quickest_method, ties_of
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.settings import Settings
+from tests.support.cases import CASES, capacity, hourly, load_dict, plant, site
+from tests.support.random_cases import systems
+from tests.support.replay import Replay
+
+WINTER = {"time.data.end": "2018-02-01"}
+
+
+@pytest.fixture(scope="module")
+def winter():
+    return load_case(CASES / "offshore.yaml", variants=["battery"], overrides=WINTER)
+
+
+def solved_with_notes(case, **settings):
+    seen = []
+    result = solve_case(case, Settings(**settings), Control(listener=seen.append))
+    return result, [progress.activity for progress in seen if progress.lasting]
+
+
+def assert_brackets(result, optimum, gap=1e-4):
+    noise = 1e-6 * abs(optimum) + 1e-6
+    assert (result.status, result.method) == ("optimal", "barrier")
+    assert result.lower_bound - noise <= optimum <= result.objective + noise
+    assert result.gap <= gap
+
+
+@settings(max_examples=25)
+@given(st.integers(1, 150), st.integers(1, 40), st.integers(1, 60), st.integers(0, 2**32 - 1))
+def test_a_band_solves_as_the_dense_matrix_does(rows, width, columns, seed):
+    random = np.random.default_rng(seed)
+    factors = np.triu(np.tril(random.normal(size=(rows, rows)), width - 1))
+    factors = np.vstack([factors, np.eye(rows)])
+    weights, given_columns = random.uniform(0.1, 10, 2 * rows), random.normal(size=(rows, columns))
+    given_columns *= random.random(given_columns.shape) < 0.3
+    (band := Band(sparse.csr_array(factors))).factorise(weights)
+    solutions = np.linalg.solve(factors.T * weights @ factors, given_columns)
+    assert band.solved(given_columns[:, 0]) == pytest.approx(solutions[:, 0], abs=1e-7)
+    assert band.gram(sparse.csr_array(given_columns)) == pytest.approx(given_columns.T @ solutions, abs=1e-6)
+
+
+@pytest.mark.usefixtures("short_stretches")
+class TestOnShortStretches:
+    @settings(max_examples=10)
+    @given(systems(longest=12))
+    def test_it_agrees_with_the_simplex_method_and_its_dispatch_replays(self, case):
+        case["generators"]["wind"]["capacity"].pop("unit_size", None)
+        try:
+            optimum = solve(loaded := load_dict(case), method="direct").objective
+        except InfeasibleError:
+            reject()
+        assert_brackets(result := solve(loaded, method="barrier"), optimum)
+        Replay(case, result).check()
+
+    def test_the_answer_does_not_depend_on_the_number_of_threads(self):
+        case = load_case(CASES / "grid.yaml", overrides={"time.step": "5d"})
+        assert solve(case, method="barrier", jobs=1).equals(solve(case, method="barrier", jobs=3))
+
+
+@pytest.mark.parametrize(
+    ("name", "variants", "overrides"),
+    [
+        ("offshore", ["tree", "mean+min-groups"], {"time.step": "6h"}),
+        ("grid", [], {"time.step": "1d", "generators.gas-plant.ramp": 0.01}),
+        ("contract", ["weekly"], {"time.step": "12h", "risk.beta": 0.5}),
+        ("platform", ["relaxed"], {}),
+        ("five-nodes", ["full", "january"], {"time.step": "6h"}),
+    ],
+)
+def test_it_agrees_with_the_simplex_method_on_the_examples(name, variants, overrides):
+    case = load_case(CASES / f"{name}.yaml", variants=variants, overrides=overrides)
+    assert_brackets(solve(case, method="barrier"), solve(case, method="direct").objective)
+
+
+def test_what_is_not_worth_building_or_running_is_exactly_zero(solved):
+    sections = {
+        "generators": {"gas": plant({"fixed_cost": 8760}, marginal_cost=5), "gold": plant({"fixed_cost": 9e4})},
+        "storages": {"battery": plant({"fixed_cost": 9e4}, charge_efficiency=0.9, power={"fixed_cost": 1})},
+        "markets": {"spot": {"bus": "el", "buy_price": 100}},
+    }
+    result = solved(site([3, 8, 5] * 16, **sections), method="barrier")
+    assert [capacity(result, name) for name in ("gold", "battery", "battery.power")] == [0, 0, 0]
+    assert capacity(result, "gas") == pytest.approx(8, rel=1e-3)
+    assert not result["charge"].any()
+
+
+def test_a_marginal_unit_sets_the_price(solved):
+    generators = {
+        "base": plant(5, marginal_cost=10),
+        "peak": plant(marginal_cost=50),
+        "pv": plant(4, availability="sun"),
+    }
+    result = solved(site([3, 8, 8] * 8, series={"sun": hourly([0, 0, 1] * 8)}, generators=generators), method="barrier")
+    assert result["price"].values[0] == pytest.approx([10, 50, 10] * 8, rel=1e-3)
+
+
+def test_demand_pays_the_bound(winter):
+    result = solve(winter, method="barrier")
+    paid = (result["price"].sel(bus="power") * result["demand"].sum("load") * result["hours_per_year"]).sum()
+    assert paid.item() == pytest.approx(result.lower_bound, rel=1e-5)
+
+
+def test_a_first_design_comes_within_a_quarter_of_the_iterations():
+    result = solve(load_case(CASES / "grid.yaml", overrides={"time.step": "6h"}), method="barrier")
+    assert result["round_upper_bound"].notnull()[len(result["round"]) // 4]
+
+
+def test_whole_units_are_rounded_if_that_reaches_the_gap_and_searched_for_if_not():
+    case = load_case(
+        CASES / "offshore.yaml", overrides={"time.data.end": "2018-01-01", "generators.wind-park.capacity.unit_size": 8}
+    )
+    optimum = solve(case, method="direct", gap=1e-8).objective
+    assert_brackets(rounded := solve(case, method="barrier"), optimum, gap=1e-2)
+    assert capacity(rounded, "wind-park") % 8 == 0
+    searched, notes = solved_with_notes(case, method="barrier", gap=1e-7)
+    assert searched.objective == pytest.approx(optimum, rel=2e-7)
+    assert ["rounding the units" in note for note in notes] == [True]
+
+
+def test_an_infeasible_case_gives_way_to_the_diagnosis():
+    case = load_case(CASES / "offshore.yaml", overrides=WINTER | {"converters.fuel-cell.capacity.max": 19})
+    with pytest.raises(InfeasibleError, match=r"Bus 'power' lacks(.|\n)*at most 1 MWh/h(.|\n)*'max' of 'fuel-cell'"):
+        solve(case, method="barrier")
+
+
+def test_an_unbounded_case_gives_way_to_the_diagnosis(solved):
+    sections = {"markets": {"spot": {"bus": "el", "sell_price": 2}}, "generators": {"pv": plant({"fixed_cost": 1})}}
+    with pytest.raises(UnboundedError, match="market 'spot'"):
+        solved(site(1, hours=16, **sections), method="barrier")
+
+
+def test_a_border_that_is_too_large_is_said_and_handed_over(winter, monkeypatch):
+    monkeypatch.setattr(size, "MOST_OPERATIONS", 1e3)
+    result, notes = solved_with_notes(winter, method="barrier")
+    assert (result.status, result.method) == ("optimal", "decompose")
+    assert ["capacities, levels and sums" in note for note in notes] == [True]
+
+
+def test_commitment_goes_to_the_decomposition_with_a_note(load):
+    result, notes = solved_with_notes(
+        load(site(generators={"gas": plant(marginal_cost=3, commitment={})})), method="barrier"
+    )
+    assert result.objective == 6
+    assert "cannot switch units" in notes[0]
+
+
+def test_auto_counts_what_ties_the_steps_and_a_clusters_cores(winter):
+    plain = build_model(load_case(CASES / "offshore.yaml", variants=["1x5"])).program
+    with_battery = build_model(winter).program
+    assert ties_of(plain) == pytest.approx(4 + 1, abs=0.01)  # capacities and stores
+    assert ties_of(with_battery) == pytest.approx(6 + 2, abs=0.01)
+    assert (quickest_method(plain), quickest_method(with_battery)) == ("decompose", "barrier")
+    with_battery = build_model(load_case(CASES / "offshore.yaml", variants=["1x5", "battery"])).program
+    assert (quickest_method(with_battery), quickest_method(with_battery, more_cores=8)) == ("barrier", "decompose")
+
+
+def test_auto_solves_what_is_small_directly(solved):
+    assert solved(site(generators={"gas": plant()})).method == "direct"
