@@ -101,6 +101,10 @@ class Program(LinearProgram):
     steps: Steps
 
     @property
+    def columns_per_step(self) -> float:
+        return max(int((self.columns.step != NO_STEP).sum()) / len(self.steps), 1)
+
+    @property
     def has_commitment(self) -> bool:
         """Whether operation has integers, which neither blocks nor long steps can keep whole."""
         return bool((self.integer & (self.columns.step != NO_STEP)).any())

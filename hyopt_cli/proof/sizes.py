@@ -56,7 +56,7 @@ def _pairs(program: Program, magnitudes: sparse.csr_array) -> _Pairs:
         magnitudes @ sparse.csr_array((np.ones(len(kind)), kind, np.arange(len(kind) + 1)), (len(kind), count))
     ).tocoo()
     pair, keys = pd.factorize(program.rows.kind[by_kind.coords[0]] * count + by_kind.coords[1])
-    return _Pairs(*np.divmod(keys, count), largest_by(pair, by_kind.data))
+    return _Pairs(keys // count, keys % count, largest_by(pair, by_kind.data))
 
 
 def _with_idle_buses_raised(rows: Floats, pairs: _Pairs, is_bus: Bools, has_demand: Bools) -> Floats:

@@ -43,7 +43,7 @@ def check_options(options: Mapping[str, OptionValue]) -> None:
             message = f"HiGHS has no such option. {did_you_mean(name, known)}"
         elif not _set_option(highs, name, value):
             message = f"HiGHS does not accept '{value}' here. Its default is '{highs.getOptionValue(name)[1]}'."
-        elif name == "threads" and highs.getOptionValue(name)[1] > _MOST_THREADS:
+        elif name == "threads" and float(value) > _MOST_THREADS:
             message = f"Give at most {_MOST_THREADS}."
         else:
             continue

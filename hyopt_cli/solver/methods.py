@@ -1,6 +1,6 @@
 """Choose a method, solve, check the answer, and try another way if it does not hold."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -21,10 +21,10 @@ from hyopt_cli.solver.record import Record
 from hyopt_cli.solver.rounding import solve_by_rounding
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, Status, StoppedError
-from hyopt_cli.solver.view import View, bus_flows, view_of
+from hyopt_cli.solver.view import View, fitted_view, view_of
 from hyopt_cli.workers.cluster import Cluster
 
-_MOST_VIEWS = 5
+_MOST_VIEWS = 6
 _ROUGH_GAP = 0.05
 _AIM = 0.999  # of the gap, since the check proves a hair less than a method claims
 
@@ -69,7 +69,7 @@ def solve_program(
     Without it, that ends in `NoOptimumError`. Raises `StoppedError` if a limit comes before any feasible design,
     and `NumericalError` if no attempt gives one.
     """
-    attempts = _Attempts(_first_view(program, settings, control), settings, control, explain)
+    attempts = _Attempts(_first_view(program, settings, control), settings, control, explain or (lambda: None))
     methods = [*([first] if first else []), *_methods_for(program, settings, control)]
     for method, following in zip(methods, [*methods[1:], None], strict=True):
         failure = attempts.make_with(method)
@@ -91,7 +91,7 @@ def solve_program(
 
 
 class _Attempts:
-    def __init__(self, view: View, settings: Settings, control: Control, explain: Callable[[], None] | None) -> None:
+    def __init__(self, view: View, settings: Settings, control: Control, explain: Callable[[], None]) -> None:
         gap = settings.gap_for(has_integers=bool(view.program.integer.any()))
         self._settings, self._control, self._explain = replace(settings, gap=_AIM * gap), control, explain
         self._first_view = view
@@ -100,38 +100,40 @@ class _Attempts:
         """Set once there is no need, or no time, for more."""
 
     def make_with(self, method: Method) -> str:
-        """Under one scaling after another, while each failure suggests a new one. Returns why the last failed."""
+        """In one view after another, while each failure suggests a new one. Returns why the last failed."""
         views = [self._first_view]
         while True:
-            failure, following = self._attempt(method, views[-1])
+            failure, suggested = self._attempt(method, views[-1])
             self.ending = self.ending or self._control.stop_reason
-            if self.ending or following is None or len(views) == _MOST_VIEWS or any(map(following.is_like, views)):
+            if self.ending or len(views) == _MOST_VIEWS:
                 return failure
-            views.append(following)
+            if (untried := next((view for view in suggested if not any(map(view.is_like, views))), None)) is None:
+                return failure
+            views.append(untried)
 
-    def _attempt(self, method: Method, view: View) -> tuple[str, View | None]:
+    def _attempt(self, method: Method, view: View) -> tuple[str, Iterable[View]]:
         try:
             with self._control.costs_scaled(view.scaling.cost):
                 claim = view.restored(method.solve(view, self._settings, self._control))
         except StoppedError as stop:
             self.ending = stop.reason
-            return "it was stopped", None
+            return "it was stopped", ()
         except BreakdownError as error:
             if error.best:
                 self.record.add(view.restored(error.best))
                 self.ending = "optimal" if self.record.is_closed else None
-            return str(error), None
+            return str(error), [replace(view, is_closed=False)]
         except NoOptimumError:
-            if self._explain and not self.found_no_optimum:
+            if not (view.is_closed or self.found_no_optimum):
+                self.found_no_optimum = True
                 self._explain()
-            self.found_no_optimum = True
-            return "it found no optimum, and nothing shows that there is none", view.widened()
+            return "it found no optimum, and nothing shows that there is none", view.after_no_optimum()
         finding = self.record.add(claim)
         if self.record.is_closed or (claim.status != "optimal" and finding.is_feasible):
             self.ending = claim.status
-            return "", None
+            return "", ()
         failure = "its duals do not prove the gap" if finding.is_feasible else "its design failed the check"
-        return failure, view.fitted_to(claim.values, finding.sizes)
+        return failure, view.after_a_failed_check(claim.values, finding)
 
 
 def _first_view(program: Program, settings: Settings, control: Control) -> View:
@@ -143,7 +145,7 @@ def _first_view(program: Program, settings: Settings, control: Control) -> View:
     if program.integer.any() and least(program.cost, program.lower, program.upper) < 0:
         with suppress(NoOptimumError, NumericalError), control.labelled("Without integers"):
             values = solve_program(without_integers(program), replace(settings, gap=_ROUGH_GAP), control).values
-            return view_of(program, bus_flows(program, real_sizes(program, values)), values != 0)
+            return fitted_view(program, real_sizes(program, values), values != 0)
     return view_of(program)
 
 

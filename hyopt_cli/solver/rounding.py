@@ -1,14 +1,16 @@
 """Whole units from a solve without them: its bound holds, and its units rounded are often within the gap."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from hyopt_cli.arrays import Floats
 from hyopt_cli.model.program import Program
+from hyopt_cli.solver import highs as adapter
 from hyopt_cli.solver.control import Control
-from hyopt_cli.solver.derived import with_integers_at, without_integers
+from hyopt_cli.solver.derived import design_columns, with_integers_at, without_integers
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, StoppedError, within
 
@@ -16,6 +18,7 @@ LinearSolver = Callable[[Program, Settings, Control], Solution]
 
 _LINEAR_SHARE = 0.2  # of the gap, for each of the linear solves
 _ALL_BUT_WHOLE = 1e-3
+_CHOOSING_SECONDS = 5
 
 
 def solve_by_rounding(solve: LinearSolver, program: Program, settings: Settings, control: Control) -> Solution:
@@ -25,7 +28,7 @@ def solve_by_rounding(solve: LinearSolver, program: Program, settings: Settings,
     with control.labelled("Without whole units"), control.within_share(0.5):
         relaxed = solve(without_integers(program), settings, control)
     units, best = relaxed.values[program.integer], None
-    for choice in np.unique([units.round(), np.ceil(units - _ALL_BUT_WHOLE)], axis=0)[::-1]:
+    for choice in _choices(program, units):
         with suppress(NoOptimumError, BreakdownError, StoppedError), control.labelled("With rounded units"):
             fixed = solve(with_integers_at(program, choice), settings, control)
             if best is None or fixed.objective < best.objective:
@@ -37,3 +40,21 @@ def solve_by_rounding(solve: LinearSolver, program: Program, settings: Settings,
                 raise StoppedError(control.stop_reason)
             return replace(best, status=control.stop_reason)
     raise BreakdownError("rounding the units does not reach the gap", best)
+
+
+def _choices(program: Program, units: Floats) -> Iterator[Floats]:
+    """Rounded up and then to the nearest, with units added where a `min` needs them."""
+    columns, tried = design_columns(program), set()
+    is_outside = np.arange(len(program.cost)) >= len(columns)
+    design = program.part(np.flatnonzero(abs(program.matrix) @ is_outside == 0), columns)
+    for least in (np.ceil(units - _ALL_BUT_WHOLE), units.round()):
+        lower = design.lower.copy()
+        lower[design.integer] = least
+        highs = adapter.load(
+            replace(design, cost=design.integer.astype(float), lower=lower), {"mip_feasibility_tolerance": 1e-9}
+        )
+        if adapter.run(highs, _CHOOSING_SECONDS) == adapter.ModelStatus.kOptimal:
+            choice = adapter.values_of(highs)[design.integer].round()
+            if tuple(choice) not in tried:
+                tried.add(tuple(choice))
+                yield choice

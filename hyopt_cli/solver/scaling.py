@@ -50,6 +50,7 @@ class Scaling:
             solution,
             values=np.where(np.abs(solution.values) < _DUST, 0, solution.values) * self.column,
             duals=solution.duals * self.row / self.cost,
+            relaxed_duals=None if solution.relaxed_duals is None else solution.relaxed_duals * self.row / self.cost,
             history=tuple((lower / self.cost, upper / self.cost) for lower, upper in solution.history),
             objective=solution.objective / self.cost,
             lower_bound=solution.lower_bound / self.cost,

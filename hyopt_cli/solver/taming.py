@@ -13,7 +13,6 @@ from hyopt_cli.model.program import Program
 from hyopt_cli.solver.scaling import Scaling
 
 _HUGE_LIMIT = 2.0**24  # a million typical flows
-_UNAFFORDABLE = 1e-5
 _HUGE_COST = 128.0  # times all real costs together, which is about the most that a price can come to
 
 
@@ -56,21 +55,10 @@ def _dearest_real_cost(worth: Floats, kind: Ints) -> float:
     return float(highest[order[middle + is_last[middle:].argmax()]])
 
 
-def with_costs_lowered(program: Program, share: Floats, *, deters: bool) -> Program:
-    """At beta = 1, a scenario outside the tail can pay a lowered cost and not feel it. `deters` charges it anyway.
-
-    At its true cost it could afford so little that this changes the optimum by less than rounding.
-    """
-    matrix, in_tail, cost = program.matrix.copy(), _tail_entries(program), program.cost * share
+def with_costs_lowered(program: Program, share: Floats) -> Program:
+    matrix, in_tail = program.matrix.copy(), _tail_entries(program)
     matrix.data[in_tail] *= share[matrix.indices[in_tail]]
-    if deters:
-        direct = np.bincount(matrix.indices[in_tail], matrix.data[in_tail], len(share)) / _HUGE_COST
-        cost = np.where(is_unfelt(program, share), direct, cost)
-    return replace(program, cost=cost, matrix=matrix)
-
-
-def is_unfelt(program: Program, share: Floats) -> Bools:
-    return np.asarray((share < _UNAFFORDABLE) & (program.cost == 0))
+    return replace(program, cost=program.cost * share, matrix=matrix)
 
 
 def with_true_tails(program: Program, values: Floats) -> Floats:

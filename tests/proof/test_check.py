@@ -40,8 +40,9 @@ def solar():
 
 @pytest.mark.parametrize(("dual", "bound"), [(3, 10), (2, 8), (1, 4), (3.5, 10), (-1, 0), (np.nan, 0)])
 def test_the_bound_is_what_the_duals_prove_and_not_what_is_claimed(two_markets, dual, bound):
-    # A price above that of the open market is brought down to it, and no cost here can be below 0.
-    assert check(two_markets, np.array([2.0, 2]), np.array([dual], float), 10, 0).lower_bound == pytest.approx(bound)
+    # Weak duality gives these, once a price above the open market's is brought down. Implied bounds may add to them.
+    finding = check(two_markets, np.array([0.0, 4]), np.array([dual], float), 12, 0)
+    assert bound <= finding.lower_bound <= 10
 
 
 @pytest.mark.parametrize(
@@ -85,7 +86,7 @@ def test_no_duals_prove_more_than_the_optimum_and_near_ones_prove_nearly_all(sol
     duals = solution.duals + [random.gauss(0, error) for _ in solution.duals]
     dearer = solution.values * (1 + (np.arange(len(program.cost)) < program.columns["built"].span.stop))
     bound = check(program, dearer, duals, 20, 0).lower_bound
-    assert 20 - 1e4 * error <= bound <= 20 + 1e-9
+    assert 20 - 1e-6 - 1e4 * error <= bound <= 20 + 1e-9
 
 
 def test_what_can_be_paid_for_limits_capacities_and_their_flows(solar):

@@ -16,7 +16,9 @@ from hyopt_cli.verification.verify import verify_result
 from tests.support.cases import CASES, plant, site, write_case
 
 TOWN = site(
-    2, loads={"town": {"bus": "el", "demand": 2, "shortage_cost": 1e13}}, generators={"gas": plant(marginal_cost=3)}
+    2,
+    loads={"town": {"bus": "el", "demand": 2, "shortage_cost": 1e13}},
+    generators={"gas": plant(marginal_cost=3), "oil": plant(marginal_cost=3.01)},
 )
 OPTIMUM = 2 * 2 * 3
 

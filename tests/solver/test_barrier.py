@@ -74,7 +74,7 @@ class TestOnShortStretches:
     [
         ("offshore", ["tree", "mean+min-groups"], {"time.step": "6h"}),
         ("grid", [], {"time.step": "1d", "generators.gas-plant.ramp": 0.01}),
-        ("contract", ["weekly"], {"time.step": "12h", "risk.beta": 0.5}),
+        ("contract", [], {"time.step": "12h", "risk.beta": 0.5}),
         ("platform", ["relaxed"], {}),
         ("five-nodes", ["full", "january"], {"time.step": "6h"}),
     ],

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from hyopt_cli.arrays import Floats
-from hyopt_cli.model.program import NO_STEP, Program
+from hyopt_cli.model.program import Program
 from hyopt_cli.solver import highs as adapter
 from hyopt_cli.solver.decomposition.block import BLOCK_OPTIONS
 from hyopt_cli.solver.decomposition.partition import blocks_near
@@ -21,8 +21,7 @@ _COLUMNS = 1500  # in a block
 
 def at_a_corner(program: Program, values: Floats, threads: ThreadPoolExecutor, schedule: Schedule) -> Floats:
     """A block that HiGHS fails on, or that there is no time for, keeps its interior values."""
-    steps_each = _COLUMNS * len(program.steps) / max(np.count_nonzero(program.columns.step != NO_STEP), 1)
-    split = split_program(program, blocks_near(program, steps_each))
+    split = split_program(program, blocks_near(program, _COLUMNS / program.columns_per_step))
     shares = split.whole.matrix[len(program.row_lower) :] @ np.pad(values, (0, len(split.whole.cost) - len(values)))
     whole = np.append(values, shares)
     point = whole[split.master_columns]

@@ -9,13 +9,15 @@ from hyopt_cli.model.program import LinearProgram
 
 _ROUNDING = 1e-12
 
+Pass = tuple[Ints, Ints, Floats, float]
+"""Entries of forcing rows as row, column and factor; and 1 for rows at their upper limit, or -1 at their lower."""
+
 
 @dataclass(frozen=True, eq=False)
 class Forcing:
     lower: Floats
     upper: Floats
-    passes: list[tuple[Ints, Ints, Floats, float]]
-    """Entries of forcing rows as row, column and factor, with 1 for rows at their upper limit and -1 at their lower."""
+    passes: list[Pass]
 
     def price_rows(self, program: LinearProgram, duals: Floats) -> None:
         """Give each forcing row the dual that makes its columns content to be where they are."""
@@ -27,7 +29,8 @@ class Forcing:
 
 def find_forcing(program: LinearProgram, lower: Floats, upper: Floats) -> Forcing:
     """A row whose least sum is already its upper limit holds every column at the bound that gives that sum."""
-    lower, upper, passes = lower.copy(), upper.copy(), []
+    lower, upper = lower.copy(), upper.copy()
+    passes: list[Pass] = []
     rising, falling = program.matrix.maximum(0), program.matrix.minimum(0)
     while True:
         found = len(passes)

@@ -45,7 +45,11 @@ class Reduction:
         is_used = (np.diff(matrix.indptr) > 0) & (np.isfinite(row_lower) | np.isfinite(row_upper))
         if (np.maximum(row_lower, -row_upper)[~is_used] > _ROUNDING).any():
             raise NoOptimumError
-        step, lower, upper = (each[open_columns] for each in (program.columns.step, program.lower, program.upper))
+        step, lower, upper = (
+            program.columns.step[open_columns],
+            program.lower[open_columns],
+            program.upper[open_columns],
+        )
         sign, right = np.where(np.isinf(row_upper), -1.0, 1.0), np.where(np.isinf(row_upper), row_lower, row_upper)
 
         own = matrix[:, np.flatnonzero(step != NO_STEP)]

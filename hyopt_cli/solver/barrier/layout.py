@@ -36,7 +36,7 @@ class Piece:
 class Layout:
     def __init__(self, form: Form, step_scenario: Ints) -> None:
         self.form = form
-        step_owner = np.append(_stretches(step_scenario, np.count_nonzero(form.column_step != NO_STEP)), BORDER)
+        step_owner = np.append(_stretches(step_scenario, int((form.column_step != NO_STEP).sum())), BORDER)
         self.count = int(step_owner[-2]) + 1
         self.column_owner, row_owner = step_owner[form.column_step], step_owner[form.equation_step]
         # An equation that reaches into another stretch, as a level does at a seam, goes to the border.

@@ -44,7 +44,7 @@ class Path:
 
         def of_part(part: Part) -> tuple[list[float], list[float], Floats]:
             part.measure()
-            sums = [part.cost @ part.x, -(part.room @ part.z) - part.right @ part.y, part.product.sum()]
+            sums = [float(part.cost @ part.x), -float(part.room @ part.z + part.right @ part.y), part.product.sum()]
             return sums, [magnitude(part.overlap), magnitude(part.x)], part.gradient + part.pull(part.z)
 
         sums, largest, unpriced = zip(*self._newton.each(of_part), strict=True)
@@ -126,7 +126,7 @@ class Path:
         def take(part: Part, dx: Floats, dy: Floats) -> list[float]:
             u = part.slack_change(dx, part.overlap)
             part.direction, weighted = Direction(dx, dy, u, -1 - u), part.product * u
-            return [u.min(initial=0), -1 - u.max(initial=-1), weighted.sum(), weighted @ u]
+            return [u.min(initial=0), -1 - u.max(initial=-1), weighted.sum(), float(weighted @ u)]
 
         found = np.array(self._newton.solve(lambda p: (-p.gradient - p.pull(p.weight * p.overlap), p.shortfall), take))
         (primal, dual), (first, second) = (

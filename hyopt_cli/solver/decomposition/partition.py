@@ -3,7 +3,7 @@
 import numpy as np
 
 from hyopt_cli.arrays import Ints
-from hyopt_cli.model.program import NO_STEP, Program
+from hyopt_cli.model.program import Program
 
 # Each block gives one cut a round, so many blocks mean few rounds. But each seam costs rounds and master time.
 _WANTED_BLOCKS, _MOST_BLOCKS = 32, 130
@@ -14,8 +14,7 @@ _LONGEST, _SHORTEST = 1344, 24
 def blocks_of(program: Program) -> Ints:
     """The block of each step."""
     steps = program.steps
-    columns_per_step = max((program.columns.step != NO_STEP).sum() / len(steps), 1)
-    length = max(min(len(steps) / _WANTED_BLOCKS, _MOST_COLUMNS / columns_per_step, _LONGEST), _SHORTEST)
+    length = max(min(len(steps) / _WANTED_BLOCKS, _MOST_COLUMNS / program.columns_per_step, _LONGEST), _SHORTEST)
     return blocks_near(program, max(length, len(steps) / _MOST_BLOCKS))
 
 
