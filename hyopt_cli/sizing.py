@@ -11,16 +11,16 @@ from hyopt_cli.results.dataset import build_dataset
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.diagnosis import diagnose
 from hyopt_cli.solver.highs import check_options
-from hyopt_cli.solver.methods import Method, solve_program
+from hyopt_cli.solver.methods import Approach, solve_program
 from hyopt_cli.solver.risk import settle_risk
-from hyopt_cli.solver.settings import MethodName, OptionValue, Settings
+from hyopt_cli.solver.settings import Method, OptionValue, Settings
 from hyopt_cli.solver.solution import Solution, StoppedError
 
 
 def solve(
     case: Case,
     *,
-    method: MethodName = "auto",
+    method: Method = "auto",
     gap: float | None = None,
     time_limit: float | None = None,
     jobs: int | None = None,
@@ -47,13 +47,13 @@ def solve_case(case: Case, settings: Settings, control: Control) -> xr.Dataset:
         return build_dataset(model, solve_model(model, settings, control), control.elapsed)
 
 
-def solve_model(model: Model, settings: Settings, control: Control, first: Method | None = None) -> Solution:
+def solve_model(model: Model, settings: Settings, control: Control, first: Approach | None = None) -> Solution:
     solution = solve_as_given(model, settings, control, first)
     with control.catching_interrupts():
         return settle_risk(model, solution, settings, control)
 
 
-def solve_as_given(model: Model, settings: Settings, control: Control, first: Method | None = None) -> Solution:
+def solve_as_given(model: Model, settings: Settings, control: Control, first: Approach | None = None) -> Solution:
     """The model's program, which a study may have given another objective, or a method to try `first`."""
     check_options(settings.solver_options)
     control.report("Solving")

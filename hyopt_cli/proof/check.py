@@ -34,7 +34,7 @@ def check(program: Program, values: Floats, duals: Floats, claimed_bound: float,
     """
     sizes = real_sizes(program, np.nan_to_num(values, posinf=0, neginf=0))
     violation = worst_violation(program, values, sizes)
-    objective, turnover = float(program.cost @ values), float(np.abs(program.cost) @ np.abs(values))
+    objective, turnover = float(program.cost @ values), sizes.turnover
     rounding = _ROUNDING * turnover
     # A design that is clearly cheaper than the bound lives off its violations, however small they look.
     ceiling = objective + 2 * TOLERANCE * turnover if np.isfinite(objective) else np.inf

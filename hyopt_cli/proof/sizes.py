@@ -14,12 +14,15 @@ from hyopt_cli.arrays import Bools, Floats, Ints, largest_by
 from hyopt_cli.model.program import Program
 
 _IDLE = 1e-3  # of what a bus's neighbours carry
+_OPPOSITES = (("bought", "sold"), ("sent_forward", "sent_backward"), ("charge", "discharge"))
 
 
 @dataclass(frozen=True, eq=False)
 class Sizes:
     row: Floats
     column: Floats
+    turnover: float
+    """All that is paid and earned."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +35,12 @@ class _Pairs:
 
 
 def real_sizes(program: Program, values: Floats) -> Sizes:
+    net = _net_magnitudes(program, values)
     row_kind, column_kind, magnitudes = program.rows.kind, program.columns.kind, abs(program.matrix)
     demand = np.where(program.row_lower == program.row_upper, np.abs(program.row_lower), 0)
     # What flows in also flows out, so the sum of all terms counts it twice.
-    rows = largest_by(row_kind, (magnitudes @ np.abs(values) + demand) / 2)
-    columns = largest_by(column_kind, np.maximum(np.abs(values), program.integer))
+    rows = largest_by(row_kind, (magnitudes @ net + demand) / 2)
+    columns = largest_by(column_kind, np.maximum(net, program.integer))
     pairs, is_bus = _pairs(program, magnitudes), np.zeros(len(rows), bool)
     is_bus[row_kind[program.rows["balance"].span]] = True
     rows = _with_idle_buses_raised(rows, pairs, is_bus, largest_by(row_kind, demand) > 0)
@@ -46,7 +50,23 @@ def real_sizes(program: Program, values: Floats) -> Sizes:
         _inherit(columns, column_known, pairs.column[reached], (rows[pairs.row] / pairs.weight)[reached])
         reached = column_known[pairs.column] & ~row_known[pairs.row]
         _inherit(rows, row_known, pairs.row[reached], (columns[pairs.column] * pairs.weight)[reached])
-    return Sizes(rows[row_kind], columns[column_kind])
+    return Sizes(rows[row_kind], columns[column_kind], float(np.abs(program.cost) @ net))
+
+
+def _net_magnitudes(program: Program, values: Floats) -> Floats:
+    """Without what flows both ways at once. Buying and selling 1e12 at one price is no real flow."""
+    net = np.abs(values)
+    for names in _OPPOSITES:
+        if set(names) <= set(program.columns):
+            families = [program.columns[name] for name in names]
+            members = families[0].indexes[0].union(families[1].indexes[0], sort=False)
+            cells = [members.get_indexer(f.indexes[0])[f.member] * len(program.steps) + f.position for f in families]
+            grids = np.zeros((2, len(members) * len(program.steps)))
+            for grid, own, family in zip(grids, cells, families, strict=True):
+                grid[own] = np.maximum(values[family.span], 0)
+            for own, family in zip(cells, families, strict=True):
+                net[family.span] -= grids.min(axis=0)[own]
+    return net
 
 
 def _pairs(program: Program, magnitudes: sparse.csr_array) -> _Pairs:

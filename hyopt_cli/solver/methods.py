@@ -30,14 +30,14 @@ _AIM = 0.999  # of the gap, since the check proves a hair less than a method cla
 
 
 @dataclass(frozen=True)
-class Method:
+class Approach:
     manner: str
     """Completes "solving ..."."""
     solve: Callable[[View, Settings, Control], Solution]
 
 
-def _on_program(manner: str, solve: Callable[[Program, Settings, Control], Solution]) -> Method:
-    return Method(manner, lambda view, settings, control: solve(view.program, settings, control))
+def _on_program(manner: str, solve: Callable[[Program, Settings, Control], Solution]) -> Approach:
+    return Approach(manner, lambda view, settings, control: solve(view.program, settings, control))
 
 
 def _solve_by_barrier(program: Program, settings: Settings, control: Control) -> Solution:
@@ -61,7 +61,7 @@ def solve_program(
     settings: Settings,
     control: Control,
     explain: Callable[[], None] | None = None,
-    first: Method | None = None,
+    first: Approach | None = None,
 ) -> Solution:
     """A solution that has passed the check. Every solve of every command comes through here.
 
@@ -99,7 +99,7 @@ class _Attempts:
         self.ending: Status | None = None
         """Set once there is no need, or no time, for more."""
 
-    def make_with(self, method: Method) -> str:
+    def make_with(self, method: Approach) -> str:
         """In one view after another, while each failure suggests a new one. Returns why the last failed."""
         views = [self._first_view]
         while True:
@@ -111,7 +111,7 @@ class _Attempts:
                 return failure
             views.append(untried)
 
-    def _attempt(self, method: Method, view: View) -> tuple[str, Iterable[View]]:
+    def _attempt(self, method: Approach, view: View) -> tuple[str, Iterable[View]]:
         try:
             with self._control.costs_scaled(view.scaling.cost):
                 claim = view.restored(method.solve(view, self._settings, self._control))
@@ -149,7 +149,7 @@ def _first_view(program: Program, settings: Settings, control: Control) -> View:
     return view_of(program)
 
 
-def _methods_for(program: Program, settings: Settings, control: Control) -> list[Method]:
+def _methods_for(program: Program, settings: Settings, control: Control) -> list[Approach]:
     """The one that is asked for or looks quickest, and then those to fall back on."""
     name = "direct" if not len(program.cost) else settings.method
     if program.has_commitment and name != "direct":

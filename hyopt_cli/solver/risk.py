@@ -9,12 +9,13 @@ from hyopt_cli.errors import NumericalError
 from hyopt_cli.model.accounts import Accounts
 from hyopt_cli.model.build import Model
 from hyopt_cli.solver.control import Control
-from hyopt_cli.solver.derived import with_design_of
+from hyopt_cli.solver.derived import design_columns, with_design_of
 from hyopt_cli.solver.methods import solve_program
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import NoOptimumError, Solution, StoppedError
 
-_HEADROOM = 1e-7  # of the costs, so that rounding does not make the first solution infeasible in the second
+# On the costs and on the design, so that rounding does not make the first solution infeasible in the second.
+_HEADROOMS = ((1e-7, 0.0), (1e-6, 1e-6))
 
 
 def settle_risk(model: Model, solution: Solution, settings: Settings, control: Control) -> Solution:
@@ -33,11 +34,17 @@ def _with_cheapest_operation(model: Model, first: Solution, settings: Settings, 
     threshold, lower, upper = accounts.tails[0], program.lower.copy(), program.upper.copy()
     excess = np.maximum(accounts.scenario_cost - threshold[model.case.horizon.scenario_node], 0)
     lower[program.columns["cost_threshold"].span] = upper[program.columns["cost_threshold"].span] = threshold
-    upper[program.columns["cost_above_threshold"].span] = excess + _HEADROOM * np.abs(accounts.scenario_cost).max()
-    second = replace(program, cost=model.expected_cost(), lower=lower, upper=upper)
-    with suppress(StoppedError, NoOptimumError, NumericalError):
-        solution = solve_program(second, settings, control)
-        status = first.status if solution.status == "optimal" else solution.status
-        return replace(first, status=status, values=solution.values, duals=solution.duals, violation=solution.violation)
-    control.note("Scenarios outside the tail were not run at least cost, so their costs may be too high.")
+    design = design_columns(program)[~program.integer[design_columns(program)]]
+    for headroom, leeway in _HEADROOMS:
+        upper[program.columns["cost_above_threshold"].span] = excess + headroom * np.abs(accounts.scenario_cost).max()
+        lower[design] = np.maximum(first.values[design] * (1 - leeway), model.program.lower[design])
+        upper[design] = np.minimum(first.values[design] * (1 + leeway), model.program.upper[design])
+        second = replace(program, cost=model.expected_cost(), lower=lower, upper=upper)
+        with suppress(StoppedError, NoOptimumError, NumericalError):
+            found = solve_program(second, settings, control)
+            status = first.status if found.status == "optimal" else found.status
+            return replace(first, status=status, values=found.values, duals=found.duals, violation=found.violation)
+    control.note(
+        "Scenarios outside the tail were not run at least cost: their costs may be too high, and there are no prices."
+    )
     return replace(first, duals=np.full_like(first.duals, np.nan))

@@ -8,7 +8,7 @@ from typing import Literal, get_args
 from hyopt_cli.errors import InputError, did_you_mean
 from hyopt_cli.workers.cores import usable_cores
 
-MethodName = Literal["auto", "direct", "decompose", "barrier"]
+Method = Literal["auto", "direct", "decompose", "barrier"]
 OptionValue = bool | int | float | str
 
 LINEAR_GAP = 1e-4
@@ -17,7 +17,7 @@ INTEGER_GAP = 1e-2
 
 @dataclass(frozen=True)
 class Settings:
-    method: MethodName = "auto"
+    method: Method = "auto"
     gap: float | None = None
     time_limit: float | None = None
     jobs: int | None = None
@@ -27,8 +27,8 @@ class Settings:
 
     def __post_init__(self) -> None:
         problems = []
-        if self.method not in get_args(MethodName):
-            problems.append(f"There is no method '{self.method}'. {did_you_mean(self.method, get_args(MethodName))}")
+        if self.method not in get_args(Method):
+            problems.append(f"There is no method '{self.method}'. {did_you_mean(self.method, get_args(Method))}")
         if self.gap is not None and not 0 <= self.gap < 1:
             problems.append(f"The gap is a share from 0 to below 1, not {self.gap:g}. Write 1% as 0.01.")
         if self.time_limit is not None and not 0 <= self.time_limit <= math.inf:

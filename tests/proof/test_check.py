@@ -61,6 +61,12 @@ def test_a_huge_limit_excuses_nothing(solar):
     assert not check(program, values, solution.duals, 20, 0).is_feasible
 
 
+def test_buying_and_selling_at_one_price_excuses_nothing():
+    program = program_of(site(4, hours=1, markets={"spot": {"bus": "el", "buy_price": 2, "sell_price": 2}}))
+    assert not check(program, np.array([1e9 + 3, 1e9]), np.array([2.0]), 8, 0).is_feasible
+    assert check(program, np.array([1e9 + 4, 1e9]), np.array([2.0]), 8, 0).is_feasible
+
+
 def test_a_part_of_a_unit_is_a_violation(two_markets):
     whole = replace(two_markets, integer=np.array([False, True]))
     assert check(whole, np.array([1.75, 2.25]), np.array([3.0]), 10, 0).violation == 0.25

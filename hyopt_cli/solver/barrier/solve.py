@@ -4,9 +4,10 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from copy import copy
+from functools import cache
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from hyopt_cli.arrays import Floats
 from hyopt_cli.model.program import Program
@@ -42,8 +43,14 @@ def solve_barrier(program: Program, settings: Settings, control: Control, schedu
     schedule.checkpoint()
     control.report("Ordering the model by time")
     # The threads are the method's own. Those of the BLAS would only fight them, on matrices this small.
-    with ThreadPoolExecutor(jobs) as threads, threadpool_limits(1), np.errstate(all="ignore"):
+    with ThreadPoolExecutor(jobs) as threads, _blas().limit(limits=1), np.errstate(all="ignore"):
         return _Run(program, settings.gap_for(has_integers=False), schedule, threads, jobs).solve()
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    """Finding the libraries takes longer than a small solve."""
+    return ThreadpoolController()
 
 
 class _Run:

@@ -1,1 +1,1 @@
-"""Benders decomposition over blocks of time, cut from the finished matrix. See docs/decomposition.md."""
+"""Benders decomposition over blocks of time, cut from the finished matrix. See docs/solving.md."""

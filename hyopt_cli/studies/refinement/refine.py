@@ -31,7 +31,7 @@ from hyopt_cli.solver.decomposition.search import Search
 from hyopt_cli.solver.decomposition.solve import solution_of
 from hyopt_cli.solver.decomposition.split import split_program
 from hyopt_cli.solver.derived import design_columns
-from hyopt_cli.solver.methods import Method
+from hyopt_cli.solver.methods import Approach
 from hyopt_cli.solver.schedule import Schedule
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, Status, StoppedError, relative_gap
@@ -78,7 +78,7 @@ def refine_model(model: Model, refinement: Refinement, settings: Settings, contr
         with closing(_Refiner(case, view, refinement, settings, control, trail)) as refiner:
             return refiner.run()
 
-    first = Method("by refining", by_refining) if len(model.program.cost) else None
+    first = Approach("by refining", by_refining) if len(model.program.cost) else None
     solution = solve_model(model, settings, control, first)
     if solution.method != "refine":  # another method took over, at full resolution
         trail.interval = np.arange(len(case.horizon.steps))
