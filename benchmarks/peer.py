@@ -90,8 +90,9 @@ class Peer:
             self.add("Carrier", name, co2_emissions=generator.emissions)
             self.add("Generator", name, bus=generator.bus, carrier=name, **self.plant(generator, 1))
         if np.isfinite(cap := self.one(spec.economics.emission_cap)):
-            need(len(self.scenarios) == 1 and not any(c.emissions for c in spec.converters.values()), "this cap")
-            self.add("GlobalConstraint", "cap", carrier_attribute="co2_emissions", sense="<=", constant=cap)
+            need(not any(converter.emissions for converter in spec.converters.values()), "this cap")
+            if len(self.scenarios) == 1:
+                self.add("GlobalConstraint", "cap", carrier_attribute="co2_emissions", sense="<=", constant=cap)
         for name, converter in spec.converters.items():
             ports = {}
             for port, (bus, amount) in enumerate(converter.outputs.items(), start=1):
@@ -165,6 +166,16 @@ class Peer:
     def add_rows(self, network: pypsa.Network, _: Any) -> None:
         self.tie_capacities(network)
         self.limit_intakes(network)
+        if network.has_scenarios and np.isfinite(cap := self.one(self.spec.economics.emission_cap)):
+            self.cap_expected_emissions(network, cap)
+
+    def cap_expected_emissions(self, network: pypsa.Network, cap: float) -> None:
+        """PyPSA's own cap would hold in each scenario."""
+        weights = pd.Series(self.case.horizon.scenarios.weight, pd.Index(self.scenarios, name="scenario"))
+        hours = weights.to_xarray() * network.snapshot_weightings["generators"].to_xarray()
+        output, emitters = network.model["Generator-p"], self.spec.generators.items()
+        terms = [(output.sel(name=name, drop=True) * hours).sum() * g.emissions for name, g in emitters if g.emissions]
+        network.model.add_constraints(sum(terms[1:], terms[0]) <= cap, name="cap")
 
     def limit_intakes(self, network: pypsa.Network) -> None:
         """A store takes in no more in a step than it holds, which PyPSA has no key for."""
