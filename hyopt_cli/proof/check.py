@@ -20,10 +20,20 @@ class Finding:
     lower_bound: float
     """Proven, also where the design is not feasible."""
     violation: float
-    is_feasible: bool
-    rounding: float
-    """A difference in cost that arithmetic cannot resolve."""
     sizes: Sizes
+
+    @property
+    def is_feasible(self) -> bool:
+        return self.violation <= TOLERANCE and self.admits(self.lower_bound)
+
+    @property
+    def rounding(self) -> float:
+        """A difference in cost that arithmetic cannot resolve."""
+        return _ROUNDING * self.sizes.turnover
+
+    def admits(self, bound: float) -> bool:
+        """A design that is clearly cheaper than a bound lives off its violations, however small they look."""
+        return bound <= self.objective + TOLERANCE * self.sizes.turnover
 
 
 def check(program: Program, values: Floats, duals: Floats, claimed_bound: float, gap: float) -> Finding:
@@ -33,13 +43,11 @@ def check(program: Program, values: Floats, duals: Floats, claimed_bound: float,
     which could not see the costs.
     """
     sizes = real_sizes(program, np.nan_to_num(values, posinf=0, neginf=0))
-    violation = worst_violation(program, values, sizes)
-    objective, turnover = float(program.cost @ values), sizes.turnover
-    rounding = _ROUNDING * turnover
-    # A design that is clearly cheaper than the bound lives off its violations, however small they look.
-    ceiling = objective + 2 * TOLERANCE * turnover if np.isfinite(objective) else np.inf
+    violation, objective = worst_violation(program, values, sizes), float(program.cost @ values)
+    ceiling = objective + 2 * TOLERANCE * sizes.turnover if np.isfinite(objective) else np.inf
     claim = min(claimed_bound, objective)
-    enough = max(claim - _NEARLY * (objective - claim), min(claim, objective - gap * abs(objective))) - rounding
+    enough = max(claim - _NEARLY * (objective - claim), min(claim, objective - gap * abs(objective)))
+    enough -= _ROUNDING * sizes.turnover
 
     def bound_on(part: Program) -> float:
         return proven_bound(part, duals, sizes.column, ceiling, enough)
@@ -51,5 +59,4 @@ def check(program: Program, values: Floats, duals: Floats, claimed_bound: float,
     else:
         lower, upper = (np.where(program.integer, values.round(), own) for own in (program.lower, program.upper))
         bound = min(claimed_bound, bound_on(replace(program, lower=lower, upper=upper)))
-    is_feasible = violation <= TOLERANCE and bound <= objective + TOLERANCE * turnover
-    return Finding(objective, bound, violation, is_feasible, rounding, sizes)
+    return Finding(objective, bound, violation, sizes)

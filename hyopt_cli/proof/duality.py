@@ -64,7 +64,7 @@ def _lagrangian(program: Program, duals: Floats, column_size: Floats) -> _Lagran
     worth = terms * column_size
     is_rounding = np.abs(reduced) <= _ROUNDING * terms
     is_rounding |= (
-        (column_size > 0) & (program.cost == 0) & (worth <= 1e-6 * _ROUNDING * worth[program.cost == 0].max(initial=0))
+        (column_size > 0) & (program.cost == 0) & (worth <= _ROUNDING * worth[program.cost == 0].max(initial=0))
     )
     constant = least(duals, program.row_lower, program.row_upper)
     return _Lagrangian(constant, reduced, np.where(is_rounding, _REACH * column_size, np.inf))

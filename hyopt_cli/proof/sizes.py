@@ -14,6 +14,7 @@ from hyopt_cli.arrays import Bools, Floats, Ints, largest_by
 from hyopt_cli.model.program import Program
 
 _IDLE = 1e-3  # of what a bus's neighbours carry
+_MOST_DEMANDS = 1e3  # however much passes through a bus, its demand must not vanish in the tolerance
 _OPPOSITES = (("bought", "sold"), ("sent_forward", "sent_backward"), ("charge", "discharge"))
 
 
@@ -43,7 +44,9 @@ def real_sizes(program: Program, values: Floats) -> Sizes:
     columns = largest_by(column_kind, np.maximum(net, program.integer))
     pairs, is_bus = _pairs(program, magnitudes), np.zeros(len(rows), bool)
     is_bus[row_kind[program.rows["balance"].span]] = True
-    rows = _with_idle_buses_raised(rows, pairs, is_bus, largest_by(row_kind, demand) > 0)
+    peak = largest_by(row_kind, demand) * is_bus
+    rows = _with_idle_buses_raised(rows, pairs, is_bus, peak > 0)
+    rows = np.where(peak > 0, np.minimum(rows, _MOST_DEMANDS * peak), rows)
 
     row_known, column_known = is_bus, np.zeros(len(columns), bool)
     while (reached := row_known[pairs.row] & ~column_known[pairs.column]).any():

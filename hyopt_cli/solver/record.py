@@ -11,53 +11,43 @@ from hyopt_cli.solver.solution import Solution, Status
 
 class Record:
     def __init__(self, program: Program, gap: float) -> None:
-        self._program, self._gap = program, gap
-        self._design: Solution | None = None
-        self._proof: Solution | None = None
-        self._rounding = 0.0
+        self._program, self._gap, self._has_integers = program, gap, bool(program.integer.any())
+        self._shown: list[tuple[Solution, Finding]] = []
 
     def add(self, claim: Solution) -> Finding:
         finding = check(self._program, claim.values, claim.duals, claim.lower_bound, self._gap)
         if claim.relaxed_duals is not None:
-            relaxed = check(
-                without_integers(self._program), claim.values, claim.relaxed_duals, claim.lower_bound, self._gap
-            )
-            finding = replace(finding, lower_bound=relaxed.lower_bound)
-        shown = replace(
-            claim, objective=finding.objective, lower_bound=finding.lower_bound, violation=finding.violation
-        )
-        if finding.is_feasible and (
-            self._design is None or shown.objective <= self._design.objective + finding.rounding
-        ):
-            self._design, self._rounding = shown, finding.rounding
-        # Duals speak for themselves. A search tree that ends in a broken design has lost its credit.
-        is_credible = finding.is_feasible or not self._program.integer.any()
-        if is_credible and shown.lower_bound >= self._bound:
-            self._proof = shown
+            relaxed = without_integers(self._program)
+            bound = check(relaxed, claim.values, claim.relaxed_duals, claim.lower_bound, self._gap).lower_bound
+            finding = replace(finding, lower_bound=bound)
+        self._shown.append((claim, finding))
         return finding
 
     @property
     def is_closed(self) -> bool:
-        if self._design is None:
-            return False
-        cost = self._design.objective
-        return cost - self._bound <= max(self._gap * abs(cost), self._rounding)
+        best = self.solution("solver-limit")
+        return best is not None and best.status == "optimal"
 
     def solution(self, reason: Status) -> Solution | None:
         """`reason` is why the attempts ended, if the gap is still open."""
-        design, proof = self._design, self._proof
-        if design is None or proof is None:
+        designs, proofs = [each for each in self._shown if each[1].is_feasible], self._shown
+        # Where a design is cheaper than a bound, one of them is wrong. Duals outrank a design, which outranks a tree.
+        if self._has_integers:
+            proofs = [each for each in designs if all(own.admits(each[1].lower_bound) for _, own in designs)]
+        else:
+            designs = [each for each in designs if all(each[1].admits(own.lower_bound) for _, own in proofs)]
+        if not designs:
             return None
-        has_integers = self._program.integer.any()
-        # A feasible design below a tree's bound refutes that tree. Then only the design's own bound is left.
-        is_refuted = has_integers and proof.lower_bound > design.objective + 100 * self._rounding
+        design, finding = min(reversed(designs), key=lambda each: each[1].objective)
+        proof, proven = max(reversed(proofs), key=lambda each: each[1].lower_bound, default=(design, None))
+        bound = min(proven.lower_bound if proven else -math.inf, finding.objective)
+        is_closed = finding.objective - bound <= max(self._gap * abs(finding.objective), finding.rounding)
         return replace(
             design,
-            status="optimal" if self.is_closed else reason,
-            duals=design.duals if has_integers else proof.duals,
-            lower_bound=min((design if is_refuted else proof).lower_bound, design.objective),
+            status="optimal" if is_closed else reason,
+            duals=design.duals if self._has_integers else proof.duals,
+            objective=finding.objective,
+            lower_bound=bound,
+            violation=finding.violation,
+            relaxed_duals=None,
         )
-
-    @property
-    def _bound(self) -> float:
-        return self._proof.lower_bound if self._proof else -math.inf

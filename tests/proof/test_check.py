@@ -67,6 +67,13 @@ def test_buying_and_selling_at_one_price_excuses_nothing():
     assert check(program, np.array([1e9 + 4, 1e9]), np.array([2.0]), 8, 0).is_feasible
 
 
+def test_a_small_load_must_be_met_beside_large_flows():
+    markets = {"spot": {"bus": "el", "sell_price": 2}}
+    program = program_of(site(1e-7, hours=1, markets=markets, generators={"gas": plant(1)}))
+    assert not check(program, np.array([1.0, 1, 1]), np.zeros(len(program.row_lower)), -2, 0).is_feasible
+    assert check(program, np.array([1.0, 1, 1 - 1e-7]), np.zeros(len(program.row_lower)), -2, 0).is_feasible
+
+
 def test_a_part_of_a_unit_is_a_violation(two_markets):
     whole = replace(two_markets, integer=np.array([False, True]))
     assert check(whole, np.array([1.75, 2.25]), np.array([3.0]), 10, 0).violation == 0.25
