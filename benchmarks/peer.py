@@ -87,12 +87,7 @@ class Peer:
                         f"{name}.{sign}", market.bus, self.per_step(limit), sign * self.per_step(price), sign
                     )
         for name, generator in spec.generators.items():
-            self.add("Carrier", name, co2_emissions=generator.emissions)
-            self.add("Generator", name, bus=generator.bus, carrier=name, **self.plant(generator, 1))
-        if np.isfinite(cap := self.one(spec.economics.emission_cap)):
-            need(not any(converter.emissions for converter in spec.converters.values()), "this cap")
-            if len(self.scenarios) == 1:
-                self.add("GlobalConstraint", "cap", carrier_attribute="co2_emissions", sense="<=", constant=cap)
+            self.add("Generator", name, bus=generator.bus, **self.plant(generator, 1))
         for name, converter in spec.converters.items():
             ports = {}
             for port, (bus, amount) in enumerate(converter.outputs.items(), start=1):
@@ -166,16 +161,22 @@ class Peer:
     def add_rows(self, network: pypsa.Network, _: Any) -> None:
         self.tie_capacities(network)
         self.limit_intakes(network)
-        if network.has_scenarios and np.isfinite(cap := self.one(self.spec.economics.emission_cap)):
-            self.cap_expected_emissions(network, cap)
+        self.cap_emissions(network)
 
-    def cap_expected_emissions(self, network: pypsa.Network, cap: float) -> None:
-        """PyPSA's own cap would hold in each scenario."""
-        weights = pd.Series(self.case.horizon.scenarios.weight, pd.Index(self.scenarios, name="scenario"))
-        hours = weights.to_xarray() * network.snapshot_weightings["generators"].to_xarray()
-        output, emitters = network.model["Generator-p"], self.spec.generators.items()
-        terms = [(output.sel(name=name, drop=True) * hours).sum() * g.emissions for name, g in emitters if g.emissions]
-        network.model.add_constraints(sum(terms[1:], terms[0]) <= cap, name="cap")
+    def cap_emissions(self, network: pypsa.Network) -> None:
+        """The cap is on the expectation, and PyPSA's GlobalConstraint would hold in each scenario."""
+        if np.isinf(cap := self.one(self.spec.economics.emission_cap)):
+            return
+        need(not any(converter.emissions for converter in self.spec.converters.values()), "a cap on converters")
+        factors = {name: plant.emissions for name, plant in self.spec.generators.items() if plant.emissions}
+        if not factors:
+            return
+        weights = network.snapshot_weightings["generators"].to_xarray()
+        weights = weights * pd.Series(factors).rename_axis("name").to_xarray()
+        if network.has_scenarios:
+            weights = weights * network.scenario_weightings["weight"].to_xarray()
+        emitted = (network.model["Generator-p"].sel(name=list(factors)) * weights).sum()
+        network.model.add_constraints(emitted <= cap, name="emission-cap")
 
     def limit_intakes(self, network: pypsa.Network) -> None:
         """A store takes in no more in a step than it holds, which PyPSA has no key for."""

@@ -1,52 +1,31 @@
-"""Writes synthetic-profiles.csv: a year of made-up, plausible load and solar output."""
+"""Writes synthetic-profiles.csv and synthetic-five-nodes.csv: a year of made-up, plausible weather and load."""
 
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
+from weather import HOUR, TIME, Site, daytime, household_load, regional_profiles, sun_height, wandering, write_profiles
 
-LATITUDE = np.radians(52)
-
-
-def wandering(random: np.random.Generator, hours: int, memory: float) -> np.ndarray:
-    """Noise of unit variance that remembers about `memory` hours."""
-    kept = np.exp(-1 / memory)
-    return lfilter([np.sqrt(1 - kept**2)], [1, -kept], random.standard_normal(hours))
-
-
-def season_of(time: pd.DatetimeIndex) -> np.ndarray:
-    """1 in midwinter, and -1 in midsummer."""
-    return np.cos(2 * np.pi * (time.day_of_year.to_numpy() + 10) / 365)
+FIVE_NODES = {
+    "north": Site(latitude=55, longitude=9, wind_speed=7.8),
+    "west": Site(latitude=48, longitude=-1, wind_speed=7.2),
+    "centre": Site(latitude=49, longitude=8, wind_speed=6.2),
+    "east": Site(latitude=51, longitude=18, wind_speed=6.7),
+    "south": Site(latitude=41, longitude=13, wind_speed=5.8),
+}
 
 
-def sun_height(latitude: float, season: np.ndarray, hour: np.ndarray) -> np.ndarray:
-    """The sine of the sun's elevation."""
-    declination = np.radians(-23.44) * season
-    daily = np.cos(latitude) * np.cos(declination) * np.cos(np.pi * (hour - 12) / 12)
-    return np.sin(latitude) * np.sin(declination) + daily
-
-
-def daytime_of(hour: np.ndarray) -> np.ndarray:
-    return np.exp(-(((hour - 11) / 4) ** 2)) + np.exp(-(((hour - 19) / 3) ** 2))
+def one_site(random: np.random.Generator) -> pd.DataFrame:
+    solar = sun_height(52, HOUR) * (0.6 + 0.35 * np.tanh(wandering(random, len(TIME), 30)))
+    town = household_load(HOUR) * (1 + 0.04 * wandering(random, len(TIME), 48))
+    platform = 1 + 0.05 * daytime(HOUR) + 0.12 * wandering(random, len(TIME), 12)
+    return pd.DataFrame({"solar": solar, "town": town / town.mean(), "platform": platform}, TIME)
 
 
 def main() -> None:
-    random = np.random.default_rng(2018)
-    time = pd.date_range("2018-01-01", "2019-01-01", freq="h", inclusive="left", name="time")
-    hour, season = time.hour.to_numpy() + 0.5, season_of(time)
-
-    height = sun_height(LATITUDE, season, hour)
-    clearness = 0.6 + 0.35 * np.tanh(wandering(random, len(time), 30))
-
-    daytime = daytime_of(hour)
-    town = (1 + 0.15 * season) * (0.75 + 0.4 * daytime) * np.where(time.day_of_week >= 5, 0.9, 1)
-    town *= 1 + 0.04 * wandering(random, len(time), 48)
-    platform = 1 + 0.05 * daytime + 0.12 * wandering(random, len(time), 12)
-
-    profiles = {"solar": height.clip(min=0) * clearness, "town": town / town.mean(), "platform": platform}
-    table = pd.DataFrame(profiles, time).round(3)
-    table.to_csv(Path(__file__).with_name("synthetic-profiles.csv"), date_format="%Y-%m-%d %H:%M")
+    folder = Path(__file__).parent
+    write_profiles(one_site(np.random.default_rng(2018)), folder / "synthetic-profiles.csv")
+    write_profiles(regional_profiles(np.random.default_rng(5), FIVE_NODES), folder / "synthetic-five-nodes.csv")
 
 
 if __name__ == "__main__":
