@@ -48,9 +48,11 @@ def check(program: Program, values: Floats, duals: Floats, claimed_bound: float,
     claim = min(claimed_bound, objective)
     enough = max(claim - _NEARLY * (objective - claim), min(claim, objective - gap * abs(objective)))
     enough -= _ROUNDING * sizes.turnover
+    # The flows of a broken design say nothing about real ones.
+    column_size = sizes.column * (violation <= TOLERANCE)
 
     def bound_on(part: Program) -> float:
-        return proven_bound(part, duals, sizes.column, ceiling, enough)
+        return proven_bound(part, duals, column_size, ceiling, enough)
 
     if not program.integer.any():
         bound = bound_on(program)

@@ -15,6 +15,7 @@ from hyopt_cli.proof.implied import implied_bounds
 # Arithmetic leaves a reduced cost that should be 0 a little off, and no column may have a bound to charge it to.
 # One within this share of the costs that it is made of is charged on this many times the column's real size.
 _ROUNDING, _REACH = 1e-9, 1e3
+_DUST = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,12 +61,9 @@ def _lagrangian(program: Program, duals: Floats, column_size: Floats) -> _Lagran
     duals = _mended(program, duals, column_size)
     reduced, kind = program.cost - duals @ program.matrix, program.columns.kind
     terms = largest_by(kind, np.abs(program.cost) + np.abs(duals) @ abs(program.matrix))[kind]
-    # Where all prices should be 0, as at a bus that spills, they are all rounding. Their worth gives that away.
-    worth = terms * column_size
-    is_rounding = np.abs(reduced) <= _ROUNDING * terms
-    is_rounding |= (
-        (column_size > 0) & (program.cost == 0) & (worth <= _ROUNDING * worth[program.cost == 0].max(initial=0))
-    )
+    # Where all prices should be 0, as for a capacity that costs nothing, they are all rounding. Their worth shows it.
+    worth = terms * column_size * (program.cost == 0)
+    is_rounding = (np.abs(reduced) <= _ROUNDING * terms) | ((worth > 0) & (worth <= _DUST * worth.max(initial=0)))
     constant = least(duals, program.row_lower, program.row_upper)
     return _Lagrangian(constant, reduced, np.where(is_rounding, _REACH * column_size, np.inf))
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from hyopt_cli.model.program import NO_STEP, Program
 
-_SMALL = 35_000  # non-zeros, up to which HiGHS is quickest with the whole
+_SMALL, _LARGE = 35_000, 500_000  # non-zeros
+_DENSE_COLUMN = 100
 _DENSE = 0.25  # of the steps: what a kind of column or row must reach to tie them together
 # A decomposition's rounds grow in number with what ties a block to the rest, and the barrier's iterations hardly do.
 _EVEN_TIES, _STEEPNESS = 6.5, 2.0
@@ -16,10 +17,17 @@ _MASTER_SHARE = 0.25  # of a decomposition's time, which more cores do not short
 
 def quickest_method(program: Program, more_cores: float = 1) -> Literal["direct", "decompose", "barrier"]:
     """A decomposition has `more_cores` times the cores of the barrier method, which stays on this machine."""
-    if program.matrix.nnz <= _SMALL:
+    if not is_slow_as_one(program):
         return "direct"
     against_barrier = (ties_of(program) / _EVEN_TIES) ** _STEEPNESS * max(_LONG / len(program.steps), 1)
     return "decompose" if against_barrier * (_MASTER_SHARE + (1 - _MASTER_SHARE) / more_cores) < 1 else "barrier"
+
+
+def is_slow_as_one(program: Program) -> bool:
+    """What slows the simplex method is size together with dense columns, as capacities to be sized are."""
+    entries = np.bincount(program.matrix.indices, minlength=len(program.cost))
+    has_dense_column = (entries[program.lower < program.upper] > _DENSE_COLUMN).any()
+    return bool(program.matrix.nnz > (_SMALL if has_dense_column else _LARGE))
 
 
 def ties_of(program: Program) -> float:

@@ -11,7 +11,7 @@ from hyopt_cli.proof.duality import least
 from hyopt_cli.proof.sizes import real_sizes
 from hyopt_cli.solver.barrier.solve import solve_barrier
 from hyopt_cli.solver.by_scenario.solve import solve_by_scenario
-from hyopt_cli.solver.choice import quickest_method
+from hyopt_cli.solver.choice import is_slow_as_one, quickest_method
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.decomposition.solve import solve_decomposed
 from hyopt_cli.solver.derived import without_integers
@@ -162,7 +162,7 @@ def _methods_for(program: Program, settings: Settings, control: Control) -> list
         control.note("This model is solved in one piece, on this machine. '--method decompose' uses the cluster.")
     if name == "direct":
         return [_DIRECT, _STRICT]
-    is_small = quickest_method(program) == "direct"
+    is_small = not is_slow_as_one(program)
     if name == "barrier":
         return [_BARRIER, _DIRECT, _STRICT] if is_small else [_BARRIER, _BY_BLOCKS, _DIRECT, _STRICT]
     if settings.method == "auto":

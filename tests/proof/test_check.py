@@ -102,6 +102,21 @@ def test_no_duals_prove_more_than_the_optimum_and_near_ones_prove_nearly_all(sol
     assert 20 - 1e-6 - 1e4 * error <= bound <= 20 + 1e-9
 
 
+def test_a_broken_design_lends_no_credit_to_poor_duals():
+    # All profit is in CVaR's rows, and at zero flows it would look like rounding.
+    sections = {
+        "generators": {"gas": plant(5)},
+        "markets": {"spot": {"bus": "el", "sell_price": 2}},
+        "risk": {"beta": 1},
+    }
+    program = program_of(site(1e-12, hours=1, **sections))
+    solution = solve_program(program, Settings(), Control())
+    duals, values = solution.duals.copy(), np.zeros(len(program.cost))
+    duals[program.rows["generation_limit"].span] = 0
+    assert solution.objective == pytest.approx(-10)
+    assert check(program, values, duals, 0, 0).lower_bound <= -10 + 1e-9
+
+
 def test_what_can_be_paid_for_limits_capacities_and_their_flows(solar):
     program, solution = solar
     *_, (lower, upper) = implied_bounds(program, program.cost, 30)

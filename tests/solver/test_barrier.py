@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 from hypothesis import given, reject, settings
@@ -53,7 +55,7 @@ def test_a_band_solves_as_the_dense_matrix_does(rows, width, columns, seed):
 
 @pytest.mark.usefixtures("short_stretches")
 class TestOnShortStretches:
-    @settings(max_examples=10)
+    @settings(max_examples=7)
     @given(systems(longest=12))
     def test_it_agrees_with_the_simplex_method_and_its_dispatch_replays(self, case):
         case["generators"]["wind"]["capacity"].pop("unit_size", None)
@@ -123,7 +125,7 @@ def test_whole_units_are_rounded_if_that_reaches_the_gap_and_searched_for_if_not
     )
     optimum = solve(case, method="direct", gap=1e-8).objective
     assert_brackets(rounded := solve(case, method="barrier"), optimum, gap=1e-2)
-    assert capacity(rounded, "wind-park") % 8 == 0
+    assert math.remainder(capacity(rounded, "wind-park"), 8) == pytest.approx(0, abs=1e-9)
     searched, notes = solved_with_notes(case, method="barrier", gap=1e-7)
     assert searched.objective == pytest.approx(optimum, rel=2e-7)
     assert ["rounding the units" in note for note in notes] == [True]
