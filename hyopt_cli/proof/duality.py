@@ -15,7 +15,7 @@ from hyopt_cli.proof.implied import implied_bounds
 # Arithmetic leaves a reduced cost that should be 0 a little off, and no column may have a bound to charge it to.
 # One within this share of the costs that it is made of is charged on this many times the column's real size.
 _ROUNDING, _REACH = 1e-9, 1e3
-_DUST = 1e-12
+_DUST = 1e-10
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,7 +23,7 @@ class Sizes:
     row: Floats
     column: Floats
     turnover: float
-    """All that is paid and earned."""
+    """All that is paid and earned; or, if that is next to nothing, what the cheapest activity would cost in full."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,9 @@ def real_sizes(program: Program, values: Floats) -> Sizes:
         _inherit(columns, column_known, pairs.column[reached], (rows[pairs.row] / pairs.weight)[reached])
         reached = column_known[pairs.column] & ~row_known[pairs.row]
         _inherit(rows, row_known, pairs.row[reached], (columns[pairs.column] * pairs.weight)[reached])
-    return Sizes(rows[row_kind], columns[column_kind], float(np.abs(program.cost) @ net))
+    at_full_size = np.bincount(column_kind, np.abs(program.cost) * columns[column_kind])
+    cheapest = min(at_full_size[at_full_size > 0], default=0)
+    return Sizes(rows[row_kind], columns[column_kind], float(max(np.abs(program.cost) @ net, cheapest)))
 
 
 def _net_magnitudes(program: Program, values: Floats) -> Floats:
