@@ -27,10 +27,8 @@ _RUNAWAY = 1e3  # times the gap: by so much, the dual objective is above the pri
 _LEAST_PRODUCTS = 1e-12
 _PATIENCE, _PROGRESS = 12, 0.8  # so many iterations must bring the gap or a residual down to this share
 _FINISH_FROM, _FINISH_AGAIN = 1.3, 0.4  # times the gap, since the finish itself gains some of it
-_BRISK, _FINEST = (
-    0.45,
-    1e-3,
-)  # while an iteration cuts the gap to this share, go on, down to this share of what is asked
+# While an iteration cuts the gap to the first share, go on, down to the second share of the gap that is asked.
+_BRISK, _FINEST = 0.45, 2e-2
 _DUST_SHARES, _DEAREST_SWEEP = (0.5, 0.03, 0.002), 0.2  # of the gap: what may be swept at each try, and at what cost
 _NEAR = 0.1  # further from the optimum than this gap, nothing is dust yet
 _FINISH_ITERATIONS = 6  # the finish takes about as long as this many
@@ -111,7 +109,10 @@ class _Run:
             self.bound, self.priced = standing.dual_objective, list(map(copy, parts))
         is_needed = self.inside is None or is_late or within(self.bound, standing.objective, _FINISH_FROM * self.gap)
         may_project = is_needed and standing.residual <= _WORTH_PROJECTING * self.standings[0].residual
-        if found := self._feasible_point(standing, may_project):
+        found = None
+        with suppress(BreakdownError):  # the step that follows will meet it again
+            found = self._feasible_point(standing, may_project)
+        if found:
             self.inside = min(found, self.inside or found, key=lambda each: each[0])
         design = self.reduction.some_values(self.dust.columns, parts[-1].piece.columns, parts[-1].x)
         self.dust.watch(standing.complementarity, design)
@@ -121,7 +122,10 @@ class _Run:
 
     def _feasible_point(self, standing: Standing, may_project: bool) -> tuple[float, list[Floats]] | None:
         parts = self.newton.parts
-        point = [part.x for part in parts] if standing.is_feasible else self.path.project() if may_project else None
+        # Even a residual within the tolerance adds up over a year, and leaves a design a hair short.
+        point = self.path.project() if may_project else None
+        if point is None and standing.is_feasible:
+            point = [part.x for part in parts]
         if point is None:
             return None
         return self.reduction.form.constant + sum(part.cost @ x for part, x in zip(parts, point, strict=True)), point
