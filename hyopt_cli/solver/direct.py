@@ -55,7 +55,7 @@ def solve_direct(
         lower_bound = highs.getInfo().mip_dual_bound
         values, duals = with_integers_fixed(program, values, settings, control)
     else:
-        duals, lower_bound = adapter.duals_of(highs), highs.getObjectiveValue()
+        duals, lower_bound = adapter.duals_of(highs), highs.getObjectiveValue() if status == "optimal" else -math.inf
     objective = float(program.cost @ values)
     return Solution(status, "direct", values, duals, objective, min(lower_bound, objective), tuple(history))
 

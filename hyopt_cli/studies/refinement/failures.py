@@ -4,6 +4,7 @@ It fills storage whenever it can. An aggregated solution keeps no more than it n
 levels would fail on days that say nothing about the design.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -18,8 +19,8 @@ from hyopt_cli.studies.rolling.windows import Foresight, Roller
 
 
 class FailureFinder:
-    def __init__(self, case: Case, program: Program) -> None:
-        self._case, self._columns = case, program.columns
+    def __init__(self, case: Case, program: Program, checkpoint: Callable[[], None]) -> None:
+        self._case, self._columns, self._checkpoint = case, program.columns, checkpoint
         self._roller = Roller(case, Foresight(DAY, policy="fill"))
         self._judge = Judge(self._roller)
         self._resume = 0
@@ -49,6 +50,7 @@ class FailureFinder:
         for day in roller.roll(
             scenario, replace(course, target=np.broadcast_to(full[:, np.newaxis], course.target.shape)), first
         ):
+            self._checkpoint()
             days.append(day)
             if self._judge.flow_failures(day, allowance):
                 break

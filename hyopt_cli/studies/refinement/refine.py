@@ -83,7 +83,8 @@ def refine_model(model: Model, refinement: Refinement, settings: Settings, contr
     if solution.method != "refine":  # another method took over, at full resolution
         trail.interval = np.arange(len(case.horizon.steps))
         trail.record(solution.lower_bound, solution.objective, control.elapsed)
-    result = build_dataset(model, solution, control.elapsed).assign_attrs(kind="refinement", rule=refinement.rule)
+    with control.catching_interrupts():
+        result = build_dataset(model, solution, control.elapsed).assign_attrs(kind="refinement", rule=refinement.rule)
     money, history = result["cost"].attrs["units"], trail.history
     for key, units in (("intervals", "1"), ("lower_bound", money), ("upper_bound", money), ("seconds", "s")):
         values = np.array([each[key] for each in history], dtype=int if key == "intervals" else float)
@@ -128,7 +129,11 @@ class _Refiner:
         opens = np.diff([step_block, self.case.horizon.step_offset // refinement.start], prepend=-1).any(axis=0)
         self.interval: Ints = np.cumsum(opens) - 1
         self.random = np.random.default_rng(refinement.seed)
-        self.finder = FailureFinder(self.case, program) if refinement.rule == "rolling-horizon" else None
+        self.finder = (
+            FailureFinder(case, program, self.fine.schedule.checkpoint)
+            if refinement.rule == "rolling-horizon"
+            else None
+        )
         self.priced_by: Proposal | None = None
         self.strictness = 1.0
         trail.history.clear()  # of an attempt under another scaling
