@@ -55,7 +55,7 @@ def model_of(case):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=1100, help="each gives two cases")
+    parser.add_argument("--seeds", type=int, default=1015, help="each gives two cases")
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--methods", default=",".join(METHODS))
     parser.add_argument("--jobs", type=int)

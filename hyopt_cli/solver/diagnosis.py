@@ -64,7 +64,11 @@ class _Diagnosis:
         cost[balance.span] *= hours[balance.position]
         lack_cost = cost * np.where(program.row_lower > 0, 1, _LACK_WITHOUT_DEMAND)
         relaxed = with_slack(program, ["balance"], lack_cost, cost * _SURPLUS)
-        return relaxed, self._solve(relaxed)
+        solution = self._solve(relaxed)
+        if solution.objective > _NOISE and not _shows_a_miss(solution) and solution.method != "direct":
+            self.settings = replace(self.settings, method="direct")  # too close to 0 for a method with a gap
+            solution = self._solve(relaxed)
+        return relaxed, solution
 
     def _imbalances(self, relaxed: Program, solution: Solution) -> list[str]:
         lines = [

@@ -15,6 +15,7 @@ from hyopt_cli.solver.solution import Solution
 from hyopt_cli.solver.taming import cost_shares, huge_limits, with_costs_lowered, with_true_tails, without_huge_limits
 
 _NEAR = 3  # powers of two
+_RAISING = 1024.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,9 @@ class View:
     def after_a_failed_check(self, values: Floats, finding: Finding) -> Iterator["View"]:
         if self._pays_lowered_costs(values) or (self.is_closed and finding.is_feasible):
             yield replace(self, is_closed=not self.is_closed)
+        if self.is_closed and finding.is_feasible:
+            # A small load can be cheaper to shed at the lowered cost than a whole unit is to build.
+            yield _with_lowered_costs(self.original, None, self.in_use, np.minimum(self.cost_share * _RAISING, 1))
         yield fitted_view(self.original, finding.sizes, self.in_use | (values != 0))
 
     def after_no_optimum(self) -> Iterator["View"]:
@@ -78,9 +82,14 @@ def fitted_view(program: Program, sizes: Sizes, in_use: Bools) -> View:
 def view_of(program: Program, flows: Floats | None = None, in_use: Bools | None = None) -> View:
     in_use = np.zeros(len(program.cost), bool) if in_use is None else in_use
     scaling = find_scaling(program, flows)
-    tamed, share = program, cost_shares(program, scaling, in_use)
-    if is_lowered := bool((share < 1).any()):
-        tamed = with_costs_lowered(program, share)
-        scaling = find_scaling(tamed, flows)
+    share = cost_shares(program, scaling, in_use)
+    if (share < 1).any():
+        return _with_lowered_costs(program, flows, in_use, share)
+    return View(program, scaling.apply(without_huge_limits(program, scaling)), scaling, in_use, share, is_closed=False)
+
+
+def _with_lowered_costs(program: Program, flows: Floats | None, in_use: Bools, share: Floats) -> View:
+    tamed = with_costs_lowered(program, share)
+    scaling = find_scaling(tamed, flows)
     scaled = scaling.apply(without_huge_limits(tamed, scaling))
-    return View(program, scaled, scaling, in_use, share, is_closed=is_lowered and not program.integer.any())
+    return View(program, scaled, scaling, in_use, share, is_closed=not program.integer.any())

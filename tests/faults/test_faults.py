@@ -71,6 +71,11 @@ def test_a_huge_penalty_or_limit_that_does_bind_counts_in_full(method):
     assert_right(solve(sold, method=method), 24 * (15 * 10 - 1e12))
 
 
+def test_a_tiny_load_with_a_huge_penalty_gets_a_whole_unit():
+    overrides = {"loads.lights": {"bus": "el", "demand": 1e-5, "shortage_cost": 1e15}, "markets": None}
+    assert_right(solve(fault("boxed-units", overrides), gap=1e-4), 35 * 1e6 / 25)
+
+
 @pytest.mark.parametrize("method", ["decompose", "barrier"])
 def test_an_open_market_under_risk_aversion_is_not_called_infeasible(method):
     overrides = {"markets.spot": {"bus": "power", "sell_price": 35}, "risk.beta": 0.5, "time.step": "12h"}

@@ -128,7 +128,8 @@ class _Run:
             point = [part.x for part in parts]
         if point is None:
             return None
-        return self.reduction.form.constant + sum(part.cost @ x for part, x in zip(parts, point, strict=True)), point
+        costs = (float(part.cost @ x) for part, x in zip(parts, point, strict=True))
+        return self.reduction.form.constant + sum(costs), point
 
     def _look_for_trouble(self, standing: Standing) -> None:
         if not math.isfinite(standing.complementarity + standing.objective + standing.dual_objective):
