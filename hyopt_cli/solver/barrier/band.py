@@ -82,13 +82,13 @@ def _inverse_of_lower(blocks: Floats) -> Floats:
     """By halves, so that the work is in products of whole stacks."""
     inverse, diagonal = np.zeros(blocks.shape), np.arange(blocks.shape[1])
     inverse[:, diagonal, diagonal] = 1 / blocks[:, diagonal, diagonal]
-
-    def fill(first: int, stop: int) -> None:
-        if stop - first > 1:
-            top, bottom = slice(first, (first + stop) // 2), slice((first + stop) // 2, stop)
-            fill(top.start, top.stop)
-            fill(bottom.start, bottom.stop)
-            inverse[:, bottom, top] = -inverse[:, bottom, bottom] @ blocks[:, bottom, top] @ inverse[:, top, top]
-
-    fill(0, blocks.shape[1])
+    _fill_below(inverse, blocks)
     return inverse
+
+
+def _fill_below(inverse: Floats, blocks: Floats) -> None:
+    if half := blocks.shape[1] // 2:
+        top, bottom = slice(half), slice(half, None)
+        _fill_below(inverse[:, top, top], blocks[:, top, top])
+        _fill_below(inverse[:, bottom, bottom], blocks[:, bottom, bottom])
+        inverse[:, bottom, top] = -inverse[:, bottom, bottom] @ blocks[:, bottom, top] @ inverse[:, top, top]
