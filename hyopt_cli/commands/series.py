@@ -38,7 +38,7 @@ def series(
 
     Example: hyopt series data/synthetic-profiles.csv --column town
     """
-    from hyopt_cli.series.display import describe, summarise
+    from hyopt_cli.terminal.series import describe, summarise
     from hyopt_cli.series.reading import DataFiles, ReadOptions
 
     options = ReadOptions(time_column, timezone, sheet, date_order, decimal, encoding)

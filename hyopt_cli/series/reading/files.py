@@ -8,7 +8,7 @@ from hyopt_cli.series.reading.column import Column
 from hyopt_cli.series.reading.options import ReadOptions
 
 if TYPE_CHECKING:
-    from hyopt_cli.series.reading.axis import Axis
+    from hyopt_cli.series.reading.times.axis import Axis
     from hyopt_cli.series.reading.table import Table
 
 
@@ -22,9 +22,9 @@ class DataFiles:
     def column(self, file: Path, column: str | None, options: ReadOptions) -> Column:
         """The named column, or with None the file's only column of values."""
         # These load polars, which a command that reads no data file should not wait for.
-        from hyopt_cli.series.reading.axis import build_axis
-        from hyopt_cli.series.reading.formats import open_table
-        from hyopt_cli.series.reading.values import read_column
+        from hyopt_cli.series.reading.times.axis import build_axis
+        from hyopt_cli.series.reading.tables.formats import open_table
+        from hyopt_cli.series.reading.values.columns import read_column
 
         table_key = (file, replace(options, time_column=None, timezone=None, date_order=None))
         if table_key not in self._tables:

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hyopt_cli.errors import InputError
-from hyopt_cli.series.display import describe
+from hyopt_cli.terminal.series import describe
 
 STAMP_FORMS = [
     (["time"], ["%Y-%m-%d %H:%M"], None),

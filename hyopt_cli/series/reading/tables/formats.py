@@ -7,10 +7,10 @@ from pathlib import Path
 from polars.exceptions import PanicException
 
 from hyopt_cli.errors import InputError, Problem, did_you_mean
-from hyopt_cli.series.reading.delimited import read_delimited
+from hyopt_cli.series.reading.tables.delimited import read_delimited
 from hyopt_cli.series.reading.limits import check_size
 from hyopt_cli.series.reading.options import ReadOptions
-from hyopt_cli.series.reading.parquet import read_parquet
+from hyopt_cli.series.reading.tables.parquet import read_parquet
 from hyopt_cli.series.reading.table import Table
 
 _UNSUPPORTED = {
@@ -40,7 +40,7 @@ def _read(file: Path, options: ReadOptions) -> Table:
     with file.open("rb") as stream:
         head = stream.read(32)
     if head.startswith(b"PK\x03\x04"):
-        from hyopt_cli.series.reading.workbook import load_sheets, sheet_table
+        from hyopt_cli.series.reading.tables.workbook import load_sheets, sheet_table
 
         with _damage_reported(file, "xlsx"):
             sheets = load_sheets(file, options.sheet)
@@ -52,7 +52,7 @@ def _read(file: Path, options: ReadOptions) -> Table:
             return read_parquet(file)
     classic = head.startswith((b"CDF\x01", b"CDF\x02"))
     if classic or head.startswith((b"CDF\x05", b"\x89HDF")):
-        from hyopt_cli.series.reading.netcdf import read_netcdf
+        from hyopt_cli.series.reading.tables.netcdf import read_netcdf
 
         with _damage_reported(file, "NetCDF"):
             return read_netcdf(file, classic)

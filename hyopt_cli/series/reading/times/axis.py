@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from hyopt_cli.errors import InputError
 from hyopt_cli.series.reading.column import DAY, HOUR, PLACEHOLDER_YEAR, YEAR_LENGTHS, Note, format_time
 from hyopt_cli.series.reading.options import ReadOptions
-from hyopt_cli.series.reading.stamps import Stamps, parse_stamps
-from hyopt_cli.series.reading.steps import row_lengths
+from hyopt_cli.series.reading.times.stamps import Stamps, parse_stamps
+from hyopt_cli.series.reading.times.steps import row_lengths
 from hyopt_cli.series.reading.table import Table, quote
-from hyopt_cli.series.reading.time_columns import TimeColumns, find_time_columns
-from hyopt_cli.series.reading.zones import Zone, find_zone
+from hyopt_cli.series.reading.times.columns import TimeColumns, find_time_columns
+from hyopt_cli.series.reading.times.zones import Zone, find_zone
 
 Integers = NDArray[np.int64]
 

@@ -10,8 +10,8 @@ import numpy as np
 import polars as pl
 
 from hyopt_cli.errors import InputError, Problem
-from hyopt_cli.series.reading.decoding import decode
-from hyopt_cli.series.reading.layout import Grid, find_table
+from hyopt_cli.series.reading.tables.decoding import decode
+from hyopt_cli.series.reading.tables.layout import Grid, find_table
 from hyopt_cli.series.reading.limits import check_size
 from hyopt_cli.series.reading.options import ReadOptions
 from hyopt_cli.series.reading.table import Table, spread

@@ -13,7 +13,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from hyopt_cli.errors import InputError, Problem, did_you_mean
-from hyopt_cli.series.reading.layout import Grid, find_table
+from hyopt_cli.series.reading.tables.layout import Grid, find_table
 from hyopt_cli.series.reading.limits import check_size
 from hyopt_cli.series.reading.table import Table, spread
 from hyopt_cli.series.reading.vocabulary import fold, is_date, is_number

@@ -5,9 +5,9 @@ import re
 import numpy as np
 import polars as pl
 
-from hyopt_cli.series.reading.axis import ABSENT, Axis
+from hyopt_cli.series.reading.times.axis import ABSENT, Axis
 from hyopt_cli.series.reading.column import Column
-from hyopt_cli.series.reading.numbers import read_numbers
+from hyopt_cli.series.reading.values.numbers import read_numbers
 from hyopt_cli.series.reading.options import DecimalMark
 from hyopt_cli.series.reading.table import Table, mostly
 from hyopt_cli.series.reading.vocabulary import is_number, is_time_name

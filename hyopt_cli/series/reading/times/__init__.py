@@ -1,0 +1,1 @@
+"""From a `Table` to its `Axis`: the UTC interval of each row."""

@@ -1,0 +1,1 @@
+"""From a `Table` and its `Axis` to a `Column`."""
