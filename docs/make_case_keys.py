@@ -12,6 +12,8 @@ SECTIONS = {
     "Series": "`series.NAME`",
     "TabulatedCurve": "`power_curve`, as a table",
     "CubicCurve": "`power_curve`, as a formula",
+    "Height": "`height`",
+    "Panels": "`pv`",
     "Bus": "`buses.NAME`",
     "Load": "`loads.NAME`",
     "Generator": "`generators.NAME`",

@@ -10,6 +10,9 @@ _READ_AHEAD = 2**16
 
 
 def read_netcdf_bytes(path: Path) -> bytes:
-    content = path.read_bytes()
+    return with_read_ahead(path.read_bytes())
+
+
+def with_read_ahead(content: bytes) -> bytes:
     # In the classic formats the library reads on past the header, which in memory fails if little data follows.
     return content + bytes(_READ_AHEAD) if content.startswith(b"CDF") else content

@@ -4,16 +4,21 @@ import json
 import shutil
 import sys
 from dataclasses import asdict
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 from hyopt_cli.commands import options as o
+from hyopt_cli.errors import InputError, Problem
 
 
 def series(
-    file: Annotated[Path, typer.Argument(help="A CSV, TSV, xlsx, NetCDF or Parquet file.", metavar="FILE")],
+    files: Annotated[
+        list[Path],
+        typer.Argument(help="Text, xlsx, NetCDF, Parquet or weather files, or an archive of them.", metavar="FILE..."),
+    ],
     column: Annotated[
         str | None, typer.Option(metavar="NAME", help="The column of values, if there are several.")
     ] = None,
@@ -30,22 +35,62 @@ def series(
     ] = None,
     decimal: Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark.")] = None,
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help="The text encoding, such as cp1250.")] = None,
+    stamps: Annotated[
+        Literal["start", "middle", "end"] | None, typer.Option(help="Which point of its interval a stamp marks.")
+    ] = None,
+    where: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="The rows to take from a long table. Repeatable.")
+    ] = None,
+    amounts: Annotated[
+        bool | None,
+        typer.Option("--amounts/--no-amounts", help="Whether values are amounts per interval, as kWh per half hour."),
+    ] = None,
+    missing: Annotated[
+        list[str] | None,
+        typer.Option(metavar="MARKER", help="A further marker of a gap. Repeatable. With '', -999 stays a number."),
+    ] = None,
+    start: Annotated[str | None, typer.Option(metavar="TIME", help="When a file without stamps begins.")] = None,
+    step: Annotated[str | None, typer.Option(metavar="DURATION", help="How long its rows last, such as 30min.")] = None,
     as_json: o.AsJson = False,
 ) -> None:
-    """Show a data file as it is read, with a small plot.
+    """Show a data file as it is read, with a small plot. Several files are joined in time.
 
     Each option but --json is also a key of a series in a case: --date-order is date_order.
 
     Example: hyopt series data/synthetic-profiles.csv --column town
     """
-    from hyopt_cli.terminal.series import describe, summarise
     from hyopt_cli.series.reading import DataFiles, ReadOptions
+    from hyopt_cli.terminal.series import describe, summarise
 
-    options = ReadOptions(time_column, timezone, sheet, date_order, decimal, encoding)
-    data = DataFiles().column(file, column, options)
+    options = ReadOptions(
+        *(time_column, timezone, sheet, date_order, decimal, encoding, stamps),
+        where=tuple(map(_condition, where or ())),
+        amounts=amounts,
+        missing=tuple(filter(None, missing)) if missing else None,
+        start=None if start is None else _moment(start),
+        step=None if step is None else o.duration("--step", step),
+    )
+    data = DataFiles().column(files, column, options)
+    o.warn(data.warnings)
     if as_json:
         typer.echo(json.dumps(asdict(summarise(data))))
         return
     terminal_encoding = sys.stdout.encoding or "ascii"
     text = describe(data, shutil.get_terminal_size().columns, terminal_encoding.lower().startswith("utf"))
     typer.echo(text.encode(terminal_encoding, errors="replace").decode(terminal_encoding))
+
+
+def _condition(text: str) -> tuple[str, str]:
+    column, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(Problem(f"'{text}' is not COLUMN=VALUE, such as Name=NORTH.", "--where"))
+    return column.strip(), value
+
+
+def _moment(text: str) -> datetime:
+    try:
+        return datetime.fromisoformat(text.strip())
+    except ValueError:
+        raise InputError(
+            Problem(f"'{text}' is no date. Write it like 2030-01-31 or '2030-01-31 06:00'.", "--start")
+        ) from None

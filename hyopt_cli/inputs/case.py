@@ -35,7 +35,7 @@ class Case:
 
     @property
     def files(self) -> list[Path]:
-        return [self.document.path, *(Path(series.file) for series in self.series.values() if series.file)]
+        return [self.document.path, *(file for series in self.series.values() for file in series.sources)]
 
     @cached_property
     def profiles(self) -> dict[str, Floats]:

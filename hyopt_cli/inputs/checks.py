@@ -59,7 +59,7 @@ def _series_faults(case: Case, keys: KeyPath, reference: SeriesRef, in_use: Bool
         if (wrong := (values < 0) | too_high).any():
             first = wrong.argmax()
             row = series.row_of(index[first])
-            place = f" ({series.file}, line {row})" if row else ""
+            place = f" ({series.file_at(series.edges[index[first]])}, line {row})" if row else ""
             cure = (
                 "An availability is a share of capacity: for percent add 'scale: 0.01', for wind speed a 'power_curve'."
                 if too_high[first]

@@ -47,13 +47,14 @@ def load_case(
 
 def prepare_case(document: Document) -> Case:
     problems: list[Problem] = []
+    doubts: list[Problem] = []
     spec = tree = raw = None
     with _collected(problems):
         spec = validate_document(document)
     time = spec.time if spec else sound_time(document)
     specs = spec.series if spec else sound_series(document)
     with _collected(problems):
-        raw = read_series(document, specs, _dates(time) if time else [])
+        raw, doubts = read_series(document, specs, _dates(time) if time else [])
     nodes = time.complete_nodes() if time else {}
     if nodes:
         with _collected(problems):
@@ -69,7 +70,7 @@ def prepare_case(document: Document) -> Case:
     placed, series = laid_out(stretches, {name: transformed(raw[name], specs[name]) for name in raw})
     case = Case(spec.name or document.path.stem, document, spec, series, raw, build_horizon(tree, nodes, placed))
     _raise_any(list(find_faults(case)))
-    return replace(case, warnings=tuple(find_warnings(case)))
+    return replace(case, warnings=(*doubts, *find_warnings(case)))
 
 
 def _dates(time: Time) -> list[int]:

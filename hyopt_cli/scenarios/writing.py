@@ -40,11 +40,19 @@ def write_case(document: Document, stretches: Stretches, path: Path, remark: str
         stretches, series = laid_out(stretches, dict.fromkeys(names, nothing))
         written.append(side_files(path)[0])
         _write_series(series, written[-1])
-        source = {"file": written[-1].name, "time_column": _TIME_COLUMN}
+        source = {
+            "file": written[-1].name,
+            "time_column": _TIME_COLUMN,
+            "stamps": "start",
+            "amounts": False,
+            "missing": [],
+        }
         tree["series"] = {name: source | {"column": as_spreadsheet_text(name)} for name in names}
     for entry in (tree.get("series") or {}).values() if not names else ():
-        if entry.get("file"):
-            entry["file"] = _seen_from(path, data_path(document, entry["file"]))
+        if isinstance(file := entry.get("file"), list):
+            entry["file"] = [_seen_from(path, data_path(document, each)) for each in file]
+        elif file:
+            entry["file"] = _seen_from(path, data_path(document, file))
     for node, own in stretches.items():
         nodes.get(node, time).update(_written_scenarios(own))
     if not nodes:

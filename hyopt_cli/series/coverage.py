@@ -19,7 +19,7 @@ def first_gap(document: Document, name: str, series: TimeSeries, start: Ints, se
     if not (len(gap_times) or len(outside)):
         return None
     time = int(np.concatenate([gap_times, outside]).min())
-    source = f"Column '{series.column}' of {series.file}" if series.file else "This series"
+    source = f"Column '{series.column}' of {series.file_at(time)}" if series.file else "This series"
     if time in outside:
         covered = f"{format_instant(series.start)} to {format_instant(series.end)}"
         cause = f": it covers {covered}. Change the dates under 'time', or extend the series."

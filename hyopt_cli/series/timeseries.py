@@ -1,6 +1,7 @@
 """A series as a step function of time."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -19,6 +20,10 @@ class TimeSeries:
     """The file's line for each value, or 0."""
     typical: bool = False
     """Whether it is one year laid on many, and so says nothing about which years a case covers."""
+    origins: tuple[tuple[int, str], ...] = ()
+    """From when on each of several joined files holds."""
+    sources: tuple[Path, ...] = ()
+    """The files on disk that it was read from."""
 
     @property
     def start(self) -> int:
@@ -44,6 +49,9 @@ class TimeSeries:
         first = np.maximum(np.searchsorted(self.edges, start, side="right") - 1, 0)
         stop = np.minimum(np.searchsorted(self.edges, start + seconds), len(self.values))
         return expand_ranges(first, np.maximum(stop - first, 0))
+
+    def file_at(self, instant: int) -> str | None:
+        return next((file for start, file in reversed(self.origins) if start <= instant), self.file)
 
     def row_of(self, index: int) -> int | None:
         return None if self.rows is None else int(self.rows[index]) or None

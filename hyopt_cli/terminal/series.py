@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hyopt_cli.clock import DAY, HOUR
+from hyopt_cli.errors import Problem
 from hyopt_cli.series.reading import Column
-from hyopt_cli.series.reading.column import DAY, HOUR, format_time
+from hyopt_cli.series.reading.column import format_time
 
 _PLOT_HEIGHT = 8
 _BLOCKS = " ▁▂▃▄▅▆▇█"
@@ -26,6 +28,8 @@ class Summary:
     max: float | None
     missing: int
     typical: bool
+    notes: list[str]
+    warnings: list[Problem]
 
 
 def summarise(column: Column) -> Summary:
@@ -47,6 +51,8 @@ def summarise(column: Column) -> Summary:
         max=float(values.max()) if len(values) else None,
         missing=int((present & ~known).sum() + absent_rows),
         typical=column.typical,
+        notes=[f"{note.topic}: {note.text}" for note in column.notes],
+        warnings=column.warnings,
     )
 
 
@@ -57,7 +63,7 @@ def describe(column: Column, width: int, unicode: bool) -> str:
     facts = [
         ("file", str(column.file)),
         ("column", column.name),
-        *column.notes,
+        *((note.topic, note.text) for note in column.notes if not note.warns),
         ("span", f"{_time(column, 0)} to {_time(column, -1)} UTC"),
         ("step", " to ".join(dict.fromkeys(map(_duration, steps[[0, -1]].tolist())))),
         ("values", f"{summary.count:,}"),

@@ -10,6 +10,8 @@ def not_checked(a: Audit) -> Iterator[str]:
     tree = a.timing.tree
     if from_files := [name for name, series in a.spec.series.items() if series.file]:
         yield f"That the series read from files ({_listed(from_files)}) are the source data's, and span as much time."
+    if solar := [name for name, series in a.spec.series.items() if series.pv and not series.file]:
+        yield f"That the solar output ({_listed(solar)}) is what pvlib gives for the irradiance."
     if selecting := [name for name, node in zip(tree.names, tree.nodes, strict=True) if node.select]:
         yield f"That the selected scenarios (in {_listed(selecting)}) and their weights are what the method gives."
     if a.is_rolling:

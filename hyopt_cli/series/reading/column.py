@@ -3,16 +3,25 @@
 from calendar import isleap
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-HOUR = 3_600
-DAY = 86_400
-PLACEHOLDER_YEAR = 2001
-YEAR_LENGTHS = (8760, 8784)  # hours
+from hyopt_cli.clock import DAY
+from hyopt_cli.errors import Problem
+from hyopt_cli.series.reading.options import DateOrder
 
-Note = tuple[str, str]
+PLACEHOLDER_YEAR = 2001
+PLACEHOLDER_START = 978_307_200
+
+
+class Note(NamedTuple):
+    """How a file was understood. It `warns` if another reading would give other numbers."""
+
+    topic: str
+    text: str
+    warns: bool = False
 
 
 @dataclass(frozen=True)
@@ -20,8 +29,9 @@ class Column:
     """Value i holds on [edges[i], edges[i + 1]), in UTC seconds since 1970. A gap is NaN.
 
     `rows` gives each value's line or row in the file, from 1, and 0 where rows are absent. A `typical`
-    column belongs to no year: it lies on PLACEHOLDER_YEAR until `on_years` moves it. `notes` tell how the
-    file was understood, as (topic, text).
+    column belongs to no year: it lies on PLACEHOLDER_YEAR until `on_years` moves it. `origins` tell from
+    when on each of several joined files holds. If values are instants and not means, `sampled_after` is the
+    seconds from the start of an interval to its instant.
     """
 
     file: Path
@@ -31,14 +41,25 @@ class Column:
     rows: NDArray[np.int64]
     typical: bool = False
     notes: tuple[Note, ...] = ()
+    stampless: bool = False
+    date_order: DateOrder | None = None
+    sampled_after: int | None = None
+    origins: tuple[tuple[int, Path], ...] = ()
+
+    @property
+    def warnings(self) -> list[Problem]:
+        return [Problem(note.text, str(self.file)) for note in self.notes if note.warns]
 
     def on_years(self, first: int, last: int) -> "Column":
         """A typical year laid on these calendar years, both included. 29 February repeats the 28th."""
         if not self.typical:
             return self
-        leap_day = self.edges[0] + 59 * DAY
-        starts = np.union1d(self.edges[:-1], [leap_day - DAY, leap_day])
-        sources = np.searchsorted(self.edges, starts, side="right") - 1
+        # A year in local time begins some hours off the UTC year. What a part of a year lacks is a gap.
+        origin = self.edges[0] if self.edges[-1] - self.edges[0] == 365 * DAY else PLACEHOLDER_START
+        values, rows = np.append(self.values, np.nan), np.append(self.rows, 0)
+        leap_day = origin + 59 * DAY
+        starts = np.union1d(self.edges[self.edges < self.edges[0] + 365 * DAY], [leap_day - DAY, leap_day])
+        sources = (np.searchsorted(self.edges, starts, side="right") - 1) % len(values)
         before, after = starts < leap_day, starts >= leap_day - DAY
         starts -= _year_start(PLACEHOLDER_YEAR)
         common_year = (starts, sources)
@@ -46,19 +67,31 @@ class Column:
             np.append(starts[before], starts[after] + DAY),
             np.append(sources[before], sources[after]),
         )
-        # A year in local time begins some hours off the UTC year, so its neighbours fill the ends.
         years = {year: leap_year if isleap(year) else common_year for year in range(first - 1, last + 2)}
         laid = np.concatenate([_year_start(year) + offsets for year, (offsets, _) in years.items()])
         begin, end = _year_start(first), _year_start(last + 1)
         inside = (np.append(laid[1:], end) > begin) & (laid < end)
         source = np.concatenate([indices for _, indices in years.values()])[inside]
         edges = np.append(np.maximum(laid[inside], begin), end)
-        return replace(self, edges=edges, values=self.values[source], rows=self.rows[source], typical=False)
+        covered = source < len(self.values)
+        low, high = int(covered.argmax()), len(source) - int(covered[::-1].argmax())
+        source = source[low:high]
+        return replace(
+            self, edges=edges[low : high + 1], values=values[source], rows=rows[source], typical=False, origins=()
+        )
 
 
 def format_time(seconds: int) -> str:
     """Seconds since 1970 as a date and a clock time."""
     return str(np.datetime64(int(seconds), "s")).replace("T", " ").removesuffix(":00")
+
+
+def steps_a_year(count: int) -> tuple[int, int] | None:
+    """The step in seconds and the days of the year, if so many rows make a year of whole days."""
+    for days in (365, 366):
+        if count and count % days == 0 and DAY % (count // days) == 0:
+            return DAY // (count // days), days
+    return None
 
 
 def _year_start(year: int) -> int:

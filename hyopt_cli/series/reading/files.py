@@ -1,35 +1,55 @@
-"""The entry point: a cache of data files that hands out their columns."""
+"""The entry point: a cache of data files, and the stages from a path to a column."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hyopt_cli.series.reading.column import Column
+from hyopt_cli.series.reading.joining import read_joined
 from hyopt_cli.series.reading.options import ReadOptions
+from hyopt_cli.series.reading.sources import Source, find_sources
 
 if TYPE_CHECKING:
-    from hyopt_cli.series.reading.times.axis import Axis
     from hyopt_cli.series.reading.table import Table
+    from hyopt_cli.series.reading.times.timeline import Axis
 
 
 class DataFiles:
     """Parses each file and its stamps once, however many of its columns are used."""
 
     def __init__(self) -> None:
-        self._tables: dict[tuple[Path, ReadOptions], Table] = {}
-        self._axes: dict[tuple[Path, ReadOptions], Axis] = {}
+        self._sources: dict[tuple[Path, ...], list[Source]] = {}
+        self._tables: dict[tuple[object, ...], Table] = {}
+        self._timed: dict[tuple[object, ...], tuple[Table, Axis]] = {}
 
-    def column(self, file: Path, column: str | None, options: ReadOptions) -> Column:
-        """The named column, or with None the file's only column of values."""
+    def sources(self, files: Path | Sequence[Path]) -> list[Source]:
+        """What these paths and patterns stand for."""
+        paths = (files,) if isinstance(files, Path) else tuple(files)
+        if paths not in self._sources:
+            self._sources[paths] = find_sources(paths)
+        return self._sources[paths]
+
+    def column(self, files: Path | Sequence[Path], column: str | None, options: ReadOptions) -> Column:
+        """The named column, or with None the only column of values, of one file or of several joined in time."""
+        return read_joined(self.sources(files), options, lambda source, own: self._read(source, column, own))
+
+    def _read(self, source: Source, column: str | None, options: ReadOptions) -> Column:
         # These load polars, which a command that reads no data file should not wait for.
-        from hyopt_cli.series.reading.times.axis import build_axis
+        from hyopt_cli.series.reading.day_rows import VALUE, unfold_days
+        from hyopt_cli.series.reading.long_tables import select_rows
         from hyopt_cli.series.reading.tables.formats import open_table
+        from hyopt_cli.series.reading.times.axis import build_axis
         from hyopt_cli.series.reading.values.columns import read_column
 
-        table_key = (file, replace(options, time_column=None, timezone=None, date_order=None))
-        if table_key not in self._tables:
-            self._tables[table_key] = open_table(file, options)
-        table = self._tables[table_key]
-        if (file, options) not in self._axes:
-            self._axes[file, options] = build_axis(table, options)
-        return read_column(table, self._axes[file, options], column, options.decimal)
+        opened = (source, options.sheet, options.decimal, options.encoding, options.missing)
+        if opened not in self._tables:
+            self._tables[opened] = open_table(source, options)
+        may_unfold = column in (None, VALUE)
+        timed = (source, may_unfold, replace(options, amounts=None))
+        if timed not in self._timed:
+            table = select_rows(self._tables[opened], options.where)
+            if may_unfold:
+                table = unfold_days(table, options)
+            self._timed[timed] = table, build_axis(table, options)
+        return read_column(*self._timed[timed], column, options)

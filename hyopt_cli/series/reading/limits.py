@@ -8,19 +8,22 @@ MAX_BYTES = 500_000_000
 MAX_CELLS = 100_000_000
 MAX_ROWS = 20_000_000
 MAX_COLUMNS = 20_000
+MAX_FILES = 5_000
 
 
-def check_size(file: Path, *, size: int = 0, cells: int = 0, rows: int = 0, columns: int = 0) -> None:
+def check_size(file: Path, **counts: int) -> None:
     """Refuse a file that is past a limit."""
-    for count, limit, unit in (
-        (size, MAX_BYTES, "bytes"),
-        (cells, MAX_CELLS, "cells"),
-        (rows, MAX_ROWS, "rows"),
-        (columns, MAX_COLUMNS, "columns"),
-    ):
+    limits = {
+        "size": (MAX_BYTES, "The file holds {:,} bytes"),
+        "unpacked": (MAX_BYTES, "Unpacked, the file holds at least {:,} bytes"),
+        "cells": (MAX_CELLS, "The file holds {:,} cells"),
+        "rows": (MAX_ROWS, "The file holds {:,} rows"),
+        "columns": (MAX_COLUMNS, "The file holds {:,} columns"),
+        "files": (MAX_FILES, "The series has at least {:,} files"),
+        "joined": (MAX_ROWS, "With this file the series has {:,} rows"),
+    }
+    for kind, count in counts.items():
+        limit, cause = limits[kind]
         if count > limit:
-            message = (
-                f"The file holds {count:,} {unit}, and the limit is {limit:,}. "
-                "Save only the columns and years that the case needs."
-            )
-            raise InputError(Problem(message, str(file)))
+            cure = "Save only the columns and years that the case needs."
+            raise InputError(Problem(f"{cause.format(count)}, and the limit is {limit:,}. {cure}", str(file)))

@@ -1,15 +1,19 @@
 """The settings that settle what a data file leaves open."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Literal
+
+from hyopt_cli.errors import InputError
 
 DateOrder = Literal["day-first", "month-first"]
 DecimalMark = Literal[".", ","]
+Marks = Literal["start", "middle", "end"]
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Each field is also a key of `series.NAME` in a case and a flag of `hyopt series`."""
+    """Each field is also a key of `series.NAME` in a case and a flag of `hyopt series`. None is not set."""
 
     time_column: str | None = None
     timezone: str | None = None
@@ -17,3 +21,17 @@ class ReadOptions:
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
     encoding: str | None = None
+    stamps: Marks | None = None
+    where: tuple[tuple[str, str], ...] = ()
+    amounts: bool | None = None
+    missing: tuple[str, ...] | None = None
+    start: datetime | None = None
+    step: int | None = None
+
+
+class UnclearDatesError(InputError):
+    """It takes `date_order` to read a file, or another file of the same series that shows the order."""
+
+
+class NoColumnError(InputError):
+    """A file has no column of the name that was asked for."""

@@ -1,7 +1,9 @@
 """Named columns of cells, whatever kind of file they came from."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +12,8 @@ from numpy.typing import NDArray
 
 from hyopt_cli.errors import InputError, Problem, did_you_mean
 from hyopt_cli.series.reading.column import Note
-from hyopt_cli.series.reading.vocabulary import MISSING, fold
+from hyopt_cli.series.reading.options import NoColumnError
+from hyopt_cli.series.reading.vocabulary import MISSING, bare_words, fold, without_unit
 
 SAMPLE_SIZE = 40
 
@@ -30,8 +33,10 @@ class Table:
     """The data rows of a file. A column without a name has the name ''.
 
     `cells` gives a column, as text or as numbers. `stored` gives the cells of a text column that the file
-    holds as numbers, with NaN elsewhere. `other_names` are further header rows. With `point_is_decimal`, the
-    layout of the file tells that 1.234 is not a thousand and more.
+    holds as numbers, with NaN elsewhere. `other_names` are further header rows, units among them, and `remarks`
+    the rows above and below the table. With `point_is_decimal`, the layout of the file tells that 1.234 is not a
+    thousand and more. `gap_codes` are the numbers that a standard format writes for no value, by column.
+    `not_values` are the columns that only tell rows apart.
     """
 
     file: Path
@@ -43,7 +48,10 @@ class Table:
     other_names: Sequence[Sequence[str]] = ()
     point_is_decimal: bool = False
     name_hint: str = ""
-    _samples: dict[int, list[str]] = field(default_factory=dict)
+    remarks: Sequence[Sequence[str]] = ()
+    gap_codes: Mapping[int, float] = field(default_factory=dict)
+    not_values: frozenset[int] = frozenset()
+    _samples: dict[int, list[str]] = field(default_factory=dict, init=False)
 
     def label(self, index: int) -> str:
         return self.names[index] or f"column {index + 1}"
@@ -59,19 +67,44 @@ class Table:
             self._samples[index] = [cell for cell in picked if cell.lower() not in MISSING]
         return self._samples[index]
 
+    def headings(self, index: int) -> list[str]:
+        """All that the header says of a column."""
+        return [names[index] for names in (self.names, *self.other_names) if names[index]]
+
     def find(self, name: str, key: str) -> int:
-        """The column of this name. An exact match goes before one in another case or spacing."""
-        labels = [self.label(index) for index in range(len(self.names))]
-        for names in (labels, *self.other_names):
-            found = [index for index, label in enumerate(names) if label == name] or [
-                index for index, label in enumerate(names) if label and fold(label) == fold(name)
-            ]
-            if len(found) > 1:
-                places = " and ".join(str(index + 1) for index in found[:5])
-                raise self.error(f"Columns {places} are each named '{name}'. Rename all but one in the file.")
-            if found:
-                return found[0]
-        raise self.error(f"`{key}`: there is no column '{name}'. {did_you_mean(name, labels)}{self.name_hint}")
+        """The column of this name. An exact match goes before one that is spelled another way."""
+        found = next(filter(None, self._matches(name)), [])
+        if len(found) > 1:
+            places = " and ".join(str(index + 1) for index in found[:5])
+            labels = [self.label(index) for index in found[:5]]
+            choices = labels if len(set(labels)) == len(labels) else [f"column {index + 1}" for index in found[:5]]
+            cure = f"Set `{key}` to one of: {', '.join(map(quote, choices))}."
+            raise self.error(f"Columns {places} are each named '{name}'. {cure}")
+        if not found:
+            hint = did_you_mean(name, map(self.label, range(len(self.names))))
+            raise NoColumnError(self.problem(f"`{key}`: there is no column '{name}'. {hint}{self.name_hint}"))
+        return found[0]
+
+    def _matches(self, name: str) -> Iterator[list[int]]:
+        rows = [[self.label(index) for index in range(len(self.names))], *self.other_names]
+        for names in rows:
+            yield [index for index, label in enumerate(names) if label == name]
+            yield [index for index, label in enumerate(names) if label and fold(label) == fold(name)]
+        if number := re.fullmatch(r"column ([1-9][0-9]{0,5})", fold(name)):
+            yield [index for index in [int(number[1]) - 1] if index < len(self.names)]
+        for names in rows if (words := bare_words(name)) else ():
+            yield [index for index, label in enumerate(names) if bare_words(label) == words]
+            yield [index for index, label in enumerate(names) if bare_words(without_unit(label)) == words]
+
+    def take(self, positions: NDArray[np.intp]) -> "Table":
+        """The data rows at these positions."""
+        cells, stored = self.cells, self.stored
+        return replace(
+            self,
+            rows=self.rows[positions],
+            cells=cache(lambda index: cells(index).gather(positions)),
+            stored=None if stored is None else lambda index: stored(index)[positions],
+        )
 
     def problem(self, message: str, position: int | None = None) -> Problem:
         return Problem(message, str(self.file), None if position is None else int(self.rows[position]))

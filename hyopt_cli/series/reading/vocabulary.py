@@ -32,19 +32,33 @@ DATE = (
     r"|(?P<compact>[12][0-9]{3}[01][0-9][0-3][0-9]))"
 )
 CLOCK = (
-    r"(?P<hour>[0-9]{1,2})(?:[:.h]?(?P<minute>[0-5][0-9])(?:[:.]?(?P<seconds>[0-5][0-9](?:[.,][0-9]+)?))?)?"
+    r"(?P<hour>[0-9]{1,2})(?P<twin>[abx*])??"
+    r"(?:[:.h]?(?P<minute>[0-5][0-9])(?:[:.]?(?P<seconds>[0-5][0-9](?:[.,][0-9]+)?))?)?"
     r"(?: ?(?P<half>[ap])\.?m\.?| uhr)?"
+    # These tell a doubled hour from its twin, or name a zone that lies in several places.
+    r"(?: ?\(?(?:(?P<late_twin>[abx*])|(?P<season>dst|std|[aci]st|summer|winter))\)?)?"
 )
+_DAY_OR_MONTH = rf"(?:[0-9]{{1,2}}|{_MONTH})"
+YEARLESS_DATE = rf"^'?(?:--)?({_DAY_OR_MONTH})([-./ ]) ?({_DAY_OR_MONTH})\.?"
+YEARLESS = rf"{YEARLESS_DATE}(?:,? +|t)([0-9]{{1,2}}(?:[:.h][0-5][0-9](?:$|[^0-9])| ?[ap]m))"
 _ZONES_BY_HOURS = {
-    -8: "pst",
+    -10: "hst",
+    -9: "akst",
+    -8: "pst akdt",
     -7: "pdt mst",
     -6: "mdt",
-    -5: "est",
+    -5: "est cdt",
     -4: "edt",
     0: "z utc gmt wet",
     1: "cet mez bst west",
     2: "cest mesz eet",
     3: "eest",
+    8: "awst",
+    9: "jst",
+    10: "aest",
+    11: "aedt",
+    12: "nzst",
+    13: "nzdt",
 }
 ZONE_HOURS = {name: hours for hours, names in _ZONES_BY_HOURS.items() for name in names.split()}
 OFFSET = r"(?P<sign>[-+])(?P<offset_hours>[01]?[0-9]|2[0-4])(?::?(?P<offset_minutes>[0-5][0-9]))?"
@@ -56,29 +70,35 @@ COMMENT = r"^(?:#(?:$|[^a-zA-Z]|[a-z]|[A-Z][^/A-Z]|[A-Z]+[0-9 _:=])|//)"  # but 
 MISSING = (
     *("", "-", "--", "---", "\N{EN DASH}", "\N{EM DASH}", ".", "..", "...", ":", "?"),
     *("na", "n/a", "n.a.", "n/e", "nan", "-nan", "null", "none", "missing", "<na>", "#n/a", "#nv", "\\n"),
+    *("nd", "n.d.", "n/d", "n.v.", "k.a.", "no data"),
 )
 
 _PART_NAMES = {
-    "year": "year|yr|yyyy|jahr|år|aar|année|annee|año|anno|jaar",
+    "year": "year|yr|yy|yyyy|jahr|år|aar|année|annee|año|anno|jaar",
     "month": "month|mo|mon|mm|monat|måned|månad|mois|mes|mese|maand",
     "day": "day|dy|dd|tag|dag|jour|día|dia|giorno",
-    "hour": "hours?|hr|hh|h|he|hour ?ending|hour of day|stunde|time|timme|heure|hora|ora|uur",
+    "day of year": "doy|day of (?:the )?year",
+    "hour": "(?:delivery |trading |operating |opr )?(?:hours?|hr)(?: ?(?:end|ending|start|starting|beginning|of day))?"
+    "|hh|h|he|stunde|time|timme|heures?|hora|ora|uur",
     "minute": "minutes?|min|mi|minutt?|minuto",
 }
 _TIME_NAME = re.compile(
     r"(?:^|[^a-zå])(?:t|ts|utc|mtu|hour|day|period|snapshots?|epoch|unix|datum|dato|fecha|zeit\w*|uhrzeit|tid\w*"
+    r"|yyyymmdd\w*|settlementdate"
     r"|(?:date|time)(?:time|stamp|step)?s?)(?:$|[^a-zå])"
 )
 _UNIT = re.compile(
-    r"[\[(].*[\])]|units?:?|einheit|enhet|utc|(?:yy|dd|hh)[-ymdhs:/. ]*|[-%]|p\.?u\.?|°\w?|deg\w*"
+    r"[\[(].*[\])]|units?:?|einheit|enhet|utc|(?:yy|dd|hh)[-ymdhs:/. ]*|[-%]|p\.?u\.?|°\w?|deg\w*|c|k"
     r"|[kmgt]?(?:wh?|va|var|j)(?:_?(?:el|th))?|kg|h?pa|m?bar|eur|usd|nok|[€$£]|\S{1,5}/\S{1,5}"
 )
 _NUMBER = re.compile(
     r"['(]?[-+\N{MINUS SIGN}]?[€$£]? ?[.,]?"
     r"\d[\d.,'\N{RIGHT SINGLE QUOTATION MARK}\s]*(?:e[-+]?\d+)?\s?[-%€$£)]?"
 )
+_PRICE = re.compile(r"price|preis|pris|prix|precio|tariff|[€$£]|\b(?:rrp|lb?mp|spp|cost|eur|usd|gbp|aud|nok|dkk|sek)\b")
 _DATE = re.compile(STAMP)
-_CLOCK = re.compile(r"\d{1,2}(?::\d\d[-+:.\d a-z]*| ?[ap]m| ?- ?\d{1,2})")
+_YEARLESS = re.compile(YEARLESS)
+_CLOCK = re.compile(r"\d{1,2}(?:[abx*]?:\d\d[-+:.\d a-z*()]*| ?[ap]m| ?- ?\d{1,2})")
 _DASHES = str.maketrans({"\N{EN DASH}": "-", "\N{MINUS SIGN}": "-"})
 
 
@@ -97,7 +117,16 @@ def is_date(cell: str) -> bool:
     if len(cell) > 100 or re.fullmatch(r"[-+]?\d*[.,]?\d*(?:[eE][-+]?\d+)?", cell):
         return False
     match = _DATE.match(fold(cell))
-    return match is not None and not (match["mark"] == " " and (match["first"] + match["second"]).isdigit())
+    if match and match["mark"] == " " and (match["first"] + match["second"]).isdigit():
+        # Not 1 23 456, nor three numbers in a row.
+        return re.match(r"(?:[0-3]?\d [0-3]?\d (?:19|20)\d\d|(?:19|20)\d\d [01]\d [0-3]\d)\b", fold(cell)) is not None
+    return match is not None or is_yearless(cell)
+
+
+def is_yearless(cell: str) -> bool:
+    """Whether a cell has a day, a month and a time of day, but no year."""
+    match = _YEARLESS.match(fold(cell))
+    return match is not None and not (match[2] == " " and (match[1] + match[3]).isdigit())
 
 
 def is_clock(cell: str) -> bool:
@@ -106,6 +135,21 @@ def is_clock(cell: str) -> bool:
 
 def is_unit(cell: str) -> bool:
     return _UNIT.fullmatch(fold(cell)) is not None
+
+
+def is_price(name: str) -> bool:
+    return _PRICE.search(name_words(name)) is not None
+
+
+def without_unit(name: str) -> str:
+    """`Load (MW)` gives `Load`, and `Load (forecast)` stays."""
+    bracket = re.search(r"[\[(]([^\])]*)[\])]$", name)
+    return name[: bracket.start()].strip() if bracket and is_unit(bracket[1]) else name
+
+
+def bare_words(name: str) -> str:
+    """A name without its punctuation: `speed_80`, `Speed[80]` and `speed at 80 m` are alike."""
+    return "".join(re.findall(r"[^\W_]|(?<=\d)\W(?=\d)", re.sub(r" at |(?<=\d) ?m\b", " ", fold(name))))
 
 
 def name_words(name: str) -> str:

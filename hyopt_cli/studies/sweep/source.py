@@ -13,6 +13,7 @@ from hyopt_cli.errors import InputError, Problem
 from hyopt_cli.inputs.case import Case
 from hyopt_cli.inputs.loading import prepare_case
 from hyopt_cli.series.loading import data_path
+from hyopt_cli.series.reading.sources import files_on_disk
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.studies.sweep.grid import Run
 from hyopt_cli.version import __version__
@@ -45,6 +46,7 @@ class Source:
         else:
             entries = (document.tree["series"][name] for name in document.names_in("series"))
             files = [entry["file"] for entry in entries if isinstance(entry, dict) and entry.get("file")]
+            files = [file for own in files for file in (own if isinstance(own, list) else [own])]
             inputs = [document.as_applied(), *(self._digest(str(file)) for file in files)]
         return hashlib.sha256(json.dumps([self._terms, inputs]).encode()).hexdigest()
 
@@ -54,9 +56,10 @@ class Source:
 
 def _digest(document: Document, file: str) -> str:
     try:
-        if not (path := data_path(document, file)).is_file():
-            return "missing"
-        with path.open("rb") as content:
-            return hashlib.file_digest(content, "sha256").hexdigest()
+        digests = []
+        for path in files_on_disk(data_path(document, file))[0]:
+            with path.open("rb") as content:
+                digests.append(hashlib.file_digest(content, "sha256").hexdigest())
+        return " ".join(digests) or "missing"
     except (OSError, ValueError):
         return "unreadable"

@@ -4,6 +4,7 @@ import numpy as np
 
 from hyopt_cli.arrays import Floats, expand_ranges
 from hyopt_cli.case.series import Series, TabulatedCurve
+from hyopt_cli.clock import HOUR
 from hyopt_cli.verification.audit import Audit
 from hyopt_cli.verification.findings import Gauge, Rule
 from hyopt_cli.verification.rules.inputs import AS_GIVEN, INPUTS
@@ -17,7 +18,7 @@ def check_series(a: Audit) -> None:
     # A selection lays the scenarios that it makes up after the series' end.
     may_be_made_up = np.array([node.select is not None for node in a.timing.tree.nodes])[a.timing.step_node]
     for name, series in a.spec.series.items():
-        if series.values is not None:
+        if series.values is not None and series.pv is None:
             found, due = a.profile(name), _step_means(a.timing, series, _curved(series, _filled(series)) * series.scale)
             gauge, known = Gauge("series", name, what="profile").with_terms(due), ~np.isnan(due)
             a.findings.equal(_SERIES, gauge, "step", found, due, known & ~np.isnan(found))
@@ -26,7 +27,9 @@ def check_series(a: Audit) -> None:
 
 def _filled(series: Series) -> Floats:
     values = np.array(series.values, float)
-    if series.power_curve:
+    if series.amounts:
+        values *= HOUR / series.step
+    if series.power_curve or series.height:
         values[values < 0] = np.nan  # a logger's mark for no data
     gaps, index = np.isnan(values), np.arange(len(values))
     if isinstance(series.fill, int | float):
@@ -39,6 +42,8 @@ def _filled(series: Series) -> Floats:
 
 
 def _curved(series: Series, values: Floats) -> Floats:
+    if height := series.height:
+        values = values * (height.to / height.from_) ** height.shear
     if (curve := series.power_curve) is None:
         return values
     if isinstance(curve, TabulatedCurve):

@@ -14,7 +14,7 @@ def read(tmp_path_factory: pytest.TempPathFactory) -> Callable[..., Column]:
     scratch = tmp_path_factory.mktemp("series") / "data.csv"
 
     def read_column(content: str | bytes | Path, column: str | None = None, **options: Any) -> Column:
-        if not isinstance(content, Path):
+        if isinstance(content, str | bytes):
             scratch.write_bytes(content.encode() if isinstance(content, str) else content)
             content = scratch
         return DataFiles().column(content, column, ReadOptions(**options))
@@ -33,6 +33,12 @@ def refusal(read: Callable[..., Column]) -> Callable[..., str]:
         return str(caught.value)
 
     return message
+
+
+@pytest.fixture(scope="session")
+def warned() -> Callable[[Column], str]:
+    """All the warnings about a column."""
+    return lambda column: " ".join(warning.message for warning in column.warnings)
 
 
 @pytest.fixture(scope="session")

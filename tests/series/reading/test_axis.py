@@ -73,13 +73,13 @@ def test_the_doubled_autumn_hour(read, edges, newest_first):
     assert edges(column)[::6] == ["2030-10-26 23:30", "2030-10-27 02:30"]
 
 
-def test_the_skipped_spring_hour(read, refusal, edges):
+def test_the_skipped_spring_hour(read, edges):
     hours = ["01:00", "02:00", "03:00"]
     for content in (on_day("2030-03-31", hours[::2]), on_day("2030-03-31", hours, [1, "", 2])):
         column = read(content, timezone="europe/oslo")
         assert edges(column) == ["2030-03-31 00:00", "2030-03-31 01:00", "2030-03-31 02:00"]
         assert column.values.tolist() == [1, 2]
-    assert "data.csv:3: The time 2030-03-31 02:00" in refusal(on_day("2030-03-31", hours), timezone="Europe/Oslo")
+        assert not column.warnings
 
 
 @pytest.mark.parametrize(

@@ -23,7 +23,7 @@ def table(*cells, header="time;load"):
         (["45%", "7,5 %"], [0.45, 0.075]),
         (["€1.50", "€2"], [1.5, 2]),
         (["1.5 MW", "2 MW"], [1.5, 2]),
-        (["1", "", "-", "N/A", "n/e", "NaN", "#N/A", "-999"], [1, *[np.nan] * 6, -999]),
+        (["1", "", "-", "N/A", "n/e", "NaN", "#N/A", "ND"], [1, *[np.nan] * 7]),
     ],
 )
 def test_spellings(read, cells, expected):

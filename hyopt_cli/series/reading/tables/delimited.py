@@ -10,11 +10,15 @@ import numpy as np
 import polars as pl
 
 from hyopt_cli.errors import InputError, Problem
-from hyopt_cli.series.reading.tables.decoding import decode
-from hyopt_cli.series.reading.tables.layout import Grid, find_table
+from hyopt_cli.series.reading.column import Note
 from hyopt_cli.series.reading.limits import check_size
 from hyopt_cli.series.reading.options import ReadOptions
 from hyopt_cli.series.reading.table import Table, spread
+from hyopt_cli.series.reading.tables.decoding import decode
+from hyopt_cli.series.reading.tables.grid import Grid
+from hyopt_cli.series.reading.tables.layout import find_table
+from hyopt_cli.series.reading.tables.spaced import is_spaced, read_spaced
+from hyopt_cli.series.reading.tables.weather import read_tmy2, read_weather
 from hyopt_cli.series.reading.vocabulary import COMMENT, is_clock, is_date, is_number
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
@@ -22,27 +26,34 @@ _HEAD = 100  # lines in which the header of a single column is sought
 _NO_DELIMITER = "\x00"  # decoded text never holds it
 
 
-def read_delimited(file: Path, options: ReadOptions) -> Table:
-    decoded = decode(file, file.read_bytes(), options.encoding)
+def read_delimited(file: Path, data: bytes, options: ReadOptions) -> Table:
+    decoded = decode(file, data, options.encoding)
     check_size(file, rows=decoded.text.count("\n"))
     lines = pl.Series([decoded.text.encode(errors="replace")]).cast(pl.String).str.split("\n")[0]
-    delimiter = _find_delimiter(lines, options)
-    check_size(file, cells=decoded.text.count(delimiter))
-    table = find_table(_split(file, lines, delimiter))
+    filled = lines.filter(lines.str.len_bytes() > 0)
+    sample = [line[:400] for line in filled.gather(spread(len(filled)))]
+    delimiter = _find_delimiter(filled, sample, options)
+    if table := read_tmy2(file, lines):
+        layout = "in fixed columns"
+    elif is_spaced(sample, delimiter):
+        table, layout = read_spaced(file, lines, options), "separated by spaces"
+        delimiter = _NO_DELIMITER
+    else:
+        check_size(file, cells=decoded.text.count(delimiter))
+        grid = _split(file, lines, delimiter)
+        table = read_weather(grid, options) or find_table(grid, options.missing)
+        layout = f"separated by {_DELIMITERS[delimiter]}" if delimiter in _DELIMITERS else "one column"
     encoding = decoded.encoding + (" (assumed, since it is not UTF-8)" if decoded.assumed else "")
-    layout = f"separated by {_DELIMITERS[delimiter]}" if delimiter in _DELIMITERS else "one column"
     return replace(
         table,
-        notes=(("format", f"text in {encoding}, {layout}"), *table.notes),
+        notes=(Note("format", f"text in {encoding}, {layout}"), *table.notes),
         point_is_decimal=delimiter in (",", _NO_DELIMITER),
         name_hint=" If the names look garbled, set `encoding`." if decoded.assumed else "",
     )
 
 
-def _find_delimiter(lines: pl.Series, options: ReadOptions) -> str:
+def _find_delimiter(filled: pl.Series, sample: list[str], options: ReadOptions) -> str:
     """The delimiter that leaves the most text in cells that are dates or numbers."""
-    filled = lines.filter(lines.str.len_bytes() > 0)
-    sample = [line[:400] for line in filled.gather(spread(len(filled)))]
 
     def readable_length(delimiter: str) -> int:
         rows = (next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in sample)

@@ -6,16 +6,18 @@ from pathlib import Path
 
 from polars.exceptions import PanicException
 
-from hyopt_cli.errors import InputError, Problem, did_you_mean
-from hyopt_cli.series.reading.tables.delimited import read_delimited
-from hyopt_cli.series.reading.limits import check_size
+from hyopt_cli.errors import InputError, Problem
 from hyopt_cli.series.reading.options import ReadOptions
-from hyopt_cli.series.reading.tables.parquet import read_parquet
+from hyopt_cli.series.reading.sources import ZIP, Source, read_source
 from hyopt_cli.series.reading.table import Table
+from hyopt_cli.series.reading.tables.delimited import read_delimited
+from hyopt_cli.series.reading.tables.parquet import read_parquet
+from hyopt_cli.series.reading.tables.quantities import with_standard_names
 
 _UNSUPPORTED = {
     b"\xd0\xcf\x11\xe0": "This is an old or password-protected Excel file. Save it as plain xlsx or CSV.",
-    b"\x1f\x8b": "This file is compressed with gzip. Unpack it first.",
+    b"\x1f\x8b": "This file is packed twice. Unpack it first.",
+    b"7z\xbc\xaf": "This is a 7z archive. Unpack it first.",
     b"%PDF": "This is a PDF document. Download the data as CSV or xlsx.",
     b"<!doctype": "This is a web page. Download the data as CSV or xlsx.",
     b"<html": "This is a web page. Download the data as CSV or xlsx.",
@@ -23,52 +25,38 @@ _UNSUPPORTED = {
 }
 
 
-def open_table(file: Path, options: ReadOptions) -> Table:
-    try:
-        if not file.is_file():
-            raise InputError(Problem(_why_no_file(file), str(file)))
-        check_size(file, size=file.stat().st_size)
-        table = _read(file, options)
-    except OSError as error:
-        raise InputError(Problem(f"Cannot read the file: {error.strerror or error}.", str(file))) from error
+def open_table(source: Source, options: ReadOptions) -> Table:
+    table = _read(source.label, read_source(source), options)
     if not len(table.rows) or not table.names:
         raise table.error("The file holds no data.")
-    return table
+    return with_standard_names(table)
 
 
-def _read(file: Path, options: ReadOptions) -> Table:
-    with file.open("rb") as stream:
-        head = stream.read(32)
-    if head.startswith(b"PK\x03\x04"):
+def _read(file: Path, data: bytes, options: ReadOptions) -> Table:
+    head = data[:32]
+    if head.startswith(ZIP):
         from hyopt_cli.series.reading.tables.workbook import load_sheets, sheet_table
 
         with _damage_reported(file, "xlsx"):
-            sheets = load_sheets(file, options.sheet)
-        return sheet_table(file, sheets)
+            sheets = load_sheets(file, data, options.sheet)
+        return sheet_table(file, sheets, options)
     if options.sheet is not None:
         raise InputError(Problem("`sheet` is set, but this is not an xlsx workbook. Remove it.", str(file)))
     if head.startswith(b"PAR1"):
         with _damage_reported(file, "Parquet"):
-            return read_parquet(file)
+            return read_parquet(file, data)
     classic = head.startswith((b"CDF\x01", b"CDF\x02"))
     if classic or head.startswith((b"CDF\x05", b"\x89HDF")):
         from hyopt_cli.series.reading.tables.netcdf import read_netcdf
 
         with _damage_reported(file, "NetCDF"):
-            return read_netcdf(file, classic)
+            return read_netcdf(file, data, classic)
     for signature, message in _UNSUPPORTED.items():
         if head.lower().startswith(signature.lower()):
             raise InputError(Problem(message, str(file)))
-    return read_delimited(file, options)
-
-
-def _why_no_file(file: Path) -> str:
-    if file.exists():
-        return "This is not a regular file. Give the path of a data file."
-    if not file.parent.is_dir():
-        return "The file does not exist, nor does its folder. Check the path."
-    neighbours = [other.name for other in file.parent.iterdir() if other.suffix == file.suffix]
-    return f"The file does not exist. {did_you_mean(file.name, neighbours) if neighbours else 'Check the path.'}"
+    if data[257:262] == b"ustar":
+        raise InputError(Problem("This is a tar archive. Unpack it first.", str(file)))
+    return read_delimited(file, data, options)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Reads the variables of a NetCDF file that run along its time dimension."""
 
+import io
 import warnings
 from itertools import product
 from pathlib import Path
@@ -8,17 +9,18 @@ import numpy as np
 import polars as pl
 import xarray as xr
 
+from hyopt_cli.clock import HOUR
 from hyopt_cli.errors import InputError, Problem
-from hyopt_cli.netcdf_bytes import read_netcdf_bytes
-from hyopt_cli.series.reading.column import YEAR_LENGTHS
+from hyopt_cli.netcdf_bytes import with_read_ahead
+from hyopt_cli.series.reading.column import Note, steps_a_year
 from hyopt_cli.series.reading.limits import check_size
 from hyopt_cli.series.reading.table import Table
 
 
-def read_netcdf(file: Path, classic: bool) -> Table:
+def read_netcdf(file: Path, content: bytes, classic: bool) -> Table:
     """A variable with further dimensions gives one column for each of their labels, as `load[north]`."""
     # The netCDF4 library reads the lost end of a truncated classic file as zeros; scipy refuses it.
-    source, engine = (file.resolve(), "scipy") if classic else (read_netcdf_bytes(file), "netcdf4")
+    source, engine = (io.BytesIO(content), "scipy") if classic else (with_read_ahead(content), "netcdf4")
     with (
         warnings.catch_warnings(action="ignore"),
         xr.open_dataset(source, engine=engine, decode_timedelta=False) as data,
@@ -26,9 +28,12 @@ def read_netcdf(file: Path, classic: bool) -> Table:
         variables = {str(name): data[name] for name in data.variables}
         check_size(file, rows=max(data.sizes.values(), default=0))
         clocks = {name: variable for name, variable in variables.items() if _holds_times(variable)}
-        dimensions = {clock.dims[0] for clock in clocks.values()} or {
-            dimension for dimension, size in data.sizes.items() if size in YEAR_LENGTHS
-        }
+        years = {dimension: year[0] for dimension, size in data.sizes.items() if (year := steps_a_year(size))}
+        dimensions = (
+            {clock.dims[0] for clock in clocks.values()}
+            or {dimension for dimension, step in years.items() if step == HOUR}
+            or set(years or data.sizes)
+        )
         if len(dimensions) != 1:
             message = (
                 f"The file has {len(dimensions) or 'no'} time dimensions. Save it with exactly one, whose "
@@ -45,14 +50,18 @@ def read_netcdf(file: Path, classic: bool) -> Table:
         cells = sum(variable.size for variable in series.values())
         check_size(file, cells=cells, columns=cells // max(count, 1))
         columns = {name: _stamps(clock) for name, clock in clocks.items()}
+        units = [""] * len(columns)
         for name, variable in series.items():
             others = [other for other in variable.dims if other != dimension and data.sizes[other] != 1]
             values = variable.transpose(..., dimension).to_numpy().astype(np.float64).reshape(-1, count)
             labels = product(*(variable[other].to_numpy().astype(str) for other in others))
             for label, row in zip(labels, values, strict=True):
                 columns[f"{name}[{','.join(label)}]" if label else name] = pl.Series(row)
+            units += [str(variable.attrs.get("units", ""))] * (len(columns) - len(units))
     cells_of = list(columns.values()).__getitem__
-    return Table(file, list(columns), np.arange(1, count + 1), cells_of, (("format", "NetCDF"),))
+    return Table(
+        file, list(columns), np.arange(1, count + 1), cells_of, (Note("format", "NetCDF"),), other_names=[units]
+    )
 
 
 def _holds_times(variable: xr.DataArray) -> bool:

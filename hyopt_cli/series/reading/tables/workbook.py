@@ -1,5 +1,6 @@
 """Reads one sheet of an xlsx workbook."""
 
+import io
 import warnings
 import zipfile
 from collections.abc import Sequence
@@ -13,9 +14,12 @@ import polars as pl
 from numpy.typing import NDArray
 
 from hyopt_cli.errors import InputError, Problem, did_you_mean
-from hyopt_cli.series.reading.tables.layout import Grid, find_table
+from hyopt_cli.series.reading.column import Note
 from hyopt_cli.series.reading.limits import check_size
+from hyopt_cli.series.reading.options import ReadOptions
 from hyopt_cli.series.reading.table import Table, spread
+from hyopt_cli.series.reading.tables.grid import Grid
+from hyopt_cli.series.reading.tables.layout import find_table
 from hyopt_cli.series.reading.vocabulary import fold, is_date, is_number
 
 Rows = list[Sequence[object]]
@@ -24,16 +28,16 @@ _SEPARATOR = "\x00"  # XML cannot hold it
 _MIDNIGHT_AS_24 = datetime(1900, 1, 1)  # what a clock cell that shows 24:00 holds
 
 
-def load_sheets(file: Path, sheet: str | None) -> dict[str, Rows]:
+def load_sheets(file: Path, data: bytes, sheet: str | None) -> dict[str, Rows]:
     """The cells of the named sheet, or of every visible one."""
-    with zipfile.ZipFile(file) as archive:
-        check_size(file, size=sum(member.file_size for member in archive.infolist()))
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        check_size(file, unpacked=sum(member.file_size for member in archive.infolist()))
         if "[Content_Types].xml" not in archive.namelist():
-            message = "This is an archive, but not an xlsx workbook. Unpack it, or save it as xlsx or CSV."
+            message = "This is not an xlsx workbook, but an ods file or a nested archive. Save the data as xlsx or CSV."
             raise InputError(Problem(message, str(file)))
     # Given a stream, openpyxl does not judge the file by its extension. Its warnings are about styling.
-    with file.open("rb") as stream, warnings.catch_warnings(action="ignore"):
-        pages = openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets
+    with warnings.catch_warnings(action="ignore"):
+        pages = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
         if sheet is None:
             chosen = [page for page in pages if page.sheet_state == "visible"]
         elif not (chosen := [page for page in pages if fold(page.title) == fold(sheet)]):
@@ -47,11 +51,12 @@ def load_sheets(file: Path, sheet: str | None) -> dict[str, Rows]:
             for row in page.iter_rows(values_only=True):
                 rows.append(row)
                 cells += len(row)
-                check_size(file, cells=cells, rows=len(rows))
+                if len(rows) % 100 == 0:
+                    check_size(file, cells=cells, rows=len(rows))
     return sheets
 
 
-def sheet_table(file: Path, sheets: dict[str, Rows]) -> Table:
+def sheet_table(file: Path, sheets: dict[str, Rows], options: ReadOptions) -> Table:
     """The table on the only sheet that holds data."""
     titles = list(sheets) if len(sheets) == 1 else [title for title in sheets if _holds_data(sheets[title])]
     if len(titles) != 1:
@@ -68,8 +73,8 @@ def sheet_table(file: Path, sheets: dict[str, Rows]) -> Table:
 
     lines = [_SEPARATOR.join(map(_text, row)) + _SEPARATOR * (width - max(len(row), 1)) for row in rows]
     cells = pl.Series(lines, dtype=pl.String).str.split(_SEPARATOR)
-    table = find_table(Grid(file, cells, np.arange(1, len(rows) + 1), stored))
-    return replace(table, notes=(("format", f"xlsx, sheet '{titles[0]}'"), *table.notes))
+    table = find_table(Grid(file, cells, np.arange(1, len(rows) + 1), stored), options.missing)
+    return replace(table, notes=(Note("format", f"xlsx, sheet '{titles[0]}'"), *table.notes))
 
 
 def _holds_data(rows: Rows) -> bool:

@@ -1,38 +1,56 @@
 """Finds the columns that tell the time, and joins them into one stamp a row."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
-from hyopt_cli.series.reading.column import DAY, PLACEHOLDER_YEAR, YEAR_LENGTHS
-from hyopt_cli.series.reading.options import ReadOptions
+from hyopt_cli.clock import DAY
+from hyopt_cli.series.reading.column import PLACEHOLDER_YEAR, steps_a_year
+from hyopt_cli.series.reading.options import DateOrder, Marks, ReadOptions
 from hyopt_cli.series.reading.table import Table, mostly
+from hyopt_cli.series.reading.times.clocks import Clock, counted_clock, marks_by_name, whole_numbers, written_clock
 from hyopt_cli.series.reading.vocabulary import (
     DATE,
+    OFFSET,
     STAMP,
+    YEARLESS_DATE,
+    ZONE_HOURS,
     date_part,
     fold,
     is_clock,
     is_date,
     is_time_name,
+    is_yearless,
     name_words,
 )
 
+LEAP_YEAR = PLACEHOLDER_YEAR - 1  # in which every date without a year exists
 _EXCEL_DAYS_TO_1970 = 25_569
-_END_NAME = re.compile(r"\b(?:end|ending|ende|bis|to|til|until|stop)\b")
+_MIDNIGHT = r"[ T]0?0:00(?::00(?:\.0+)?)?(?:Z|[-+][0-9:]{4,5})?$| 12:00(?::00)? ?[Aa][Mm]$"
+_INTERVAL = re.compile(r"(?:\d:\d\d.*?(?: ?- ?| to | bis |/)\d.*[-./].*\d:\d\d|\d(?: - | to | bis )\d)")
+_ZONE_CELL = re.compile(rf"(?:{'|'.join(ZONE_HOURS)}|[aci]st)|(?:utc|gmt)? ?(?=.*:|utc|gmt){OFFSET}")
 
 
 @dataclass(frozen=True)
 class TimeColumns:
-    """`text` holds each row's stamp, made from the columns `used`. `others` tell the time too."""
+    """`text` holds each row's stamp, made from the columns `used`. `others` tell the time too.
+
+    `marks` and `order` are what the columns' names and forms show. If that `is_certain`, no key changes `marks`.
+    `daily` stamps have no time of day. `numbered` and `period` are those of a `Clock`.
+    """
 
     text: pl.Series
     used: list[int]
     others: list[int]
     yearless: bool = False
-    marks_end: bool = False
+    daily: bool = False
+    marks: Marks | None = None
+    is_certain: bool = False
+    order: DateOrder | None = None
+    numbered: bool = False
+    period: int | None = None
 
 
 def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns | None:
@@ -40,39 +58,150 @@ def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns | None:
     indices = range(len(table.names))
     dated = [index for index in indices if mostly(is_date, table.sample(index)[:9])]
     clocks = [index for index in indices if mostly(is_clock, table.sample(index)[:9])]
-    parts = {part: index for index in reversed(indices) if (part := date_part(table.names[index]))}
-    chosen = None if options.time_column is None else table.find(options.time_column, "time_column")
+    parts = _date_parts(table)
+    named = None if options.time_column is None else table.find(options.time_column, "time_column")
     # On its own, a name such as `h` or `min` is more likely a quantity than a part of the date.
     others = [*dated, *clocks, *(parts.values() if len(set(parts.values()) - set(dated)) > 1 else ())]
 
-    if chosen is None or (chosen in others and chosen not in dated):
-        if not dated and "month" in parts and "day" in parts and chosen in (None, *parts.values(), *clocks):
-            return _from_parts(table, parts, clocks, others)
-        if dated and (chosen is None or not _has_clock(table, dated[0])):
-            clocks = clocks if chosen not in clocks else [chosen]
-            chosen = min(dated, key=lambda index: _preference(table, index, options))
+    found = _dates(table, options, named, dated, parts, others)
+    if found is None:
+        return None
+    clocks = [index for index in clocks if index not in found.used]
+    if found.daily and (clock := _clock(table, found, named, clocks, parts, options.step)):
+        both_ends = {marks_by_name(table.names[index]) for index in clocks} >= {"start", "end"}
+        is_interval = both_ends or bool(re.search(r"\d ?- ?\d", clock.text[0]) and _moves_along(clock.text))
+        found = replace(
+            found,
+            text=found.text.str.replace(_MIDNIGHT, "") + " " + clock.text,
+            used=[*found.used, *clock.used],
+            others=[*found.others, *clock.used],
+            daily=False,
+            marks="start" if is_interval else clock.marks,
+            is_certain=is_interval or clock.period is not None,
+            numbered=clock.numbered,
+            period=clock.period,
+        )
+    elif found.daily and found.yearless and len(found.used) == 1:
+        return None  # 03/14 alone may as well be a month and its year
+    return _with_zone_column(table, found)
 
-    if chosen is not None and chosen in dated:
-        text = table.text(chosen)
+
+def _date_parts(table: Table) -> dict[str, int]:
+    parts: dict[str, int] = {}
+    for index, name in enumerate(table.names):
+        if part := date_part(name):
+            parts.setdefault("minute" if fold(name) == "mm" and "hour" in parts and "month" in parts else part, index)
+    return parts
+
+
+def _dates(
+    table: Table, options: ReadOptions, named: int | None, dated: list[int], parts: dict[str, int], others: list[int]
+) -> TimeColumns | None:
+    """The stamps, or only their dates. `named` is `time_column`, which may also be the time of day beside a date."""
+    if named is not None and named in dated:
+        return _from_text(table, named, dated, others)
+    if named is not None and (text := _from_numbers(table, named)) is not None:
+        return _from_codes(table, named, text, others)
+    if dated and (named is None or not _has_clock(table, dated[0])):
+        return _from_text(table, min(dated, key=lambda index: _preference(table, index, options)), dated, others)
+    if not dated and (parts.keys() >= {"month", "day"} or parts.keys() >= {"year", "day of year"}):
+        return _from_parts(table, parts, others)
+    if not dated:
+        for index in (index for index, name in enumerate(table.names) if is_time_name(name)):
+            if (text := _from_numbers(table, index)) is not None:
+                return _from_codes(table, index, text, others)
+            if mostly(_is_day_and_month, table.sample(index)):
+                return TimeColumns(table.text(index), [index], [*others, index], yearless=True, daily=True)
+    if named is None or steps_a_year(len(table.rows)) or options.start:
+        return None
+    return TimeColumns(table.text(named), [named], [*others, named])  # parsing will name the first cell that is no date
+
+
+def _is_day_and_month(cell: str) -> bool:
+    return re.fullmatch(YEARLESS_DATE, fold(cell)) is not None and not re.fullmatch(r"\d+\.\d+", cell)
+
+
+def _from_text(table: Table, index: int, dated: list[int], others: list[int]) -> TimeColumns:
+    name, sample = table.names[index], table.sample(index)
+    yearless = mostly(is_yearless, sample)
+    ends = [marks_by_name(table.names[other]) for other in dated]
+    marks = marks_by_name(name)
+    is_interval = bool(_INTERVAL.search(fold(sample[0]))) or (marks != "end" and "end" in ends)
+    order: DateOrder | None = None
+    if layout := re.search(r"(dd|tt)\W+mm|mm\W+dd", fold(name).partition("yyyy")[0]):
+        order = "day-first" if layout[1] else "month-first"
+    if yearless and name == "Date/Time" and any(re.search(r"\]\((?:Hourly|TimeStep)\)", own) for own in table.names):
+        order, marks = "month-first", "end"  # EnergyPlus
+    return TimeColumns(
+        table.text(index),
+        [index],
+        others,
+        yearless=yearless,
+        daily=not (yearless or _has_clock(table, index)),
+        marks="start" if is_interval else marks,
+        is_certain=is_interval or (marks == "end" and "start" in ends),
+        order=order,
+    )
+
+
+def _from_codes(table: Table, index: int, text: pl.Series, others: list[int]) -> TimeColumns:
+    daily = bool(text.str.contains(r"^[0-9]{8}$| 00:00:00Z?$").all())
+    return TimeColumns(text, [index], [*others, index], daily=daily, marks=marks_by_name(table.names[index]))
+
+
+def _from_parts(table: Table, parts: dict[str, int], others: list[int]) -> TimeColumns:
+    year = pl.repeat(str(LEAP_YEAR), len(table.rows), eager=True)
+    if "year" in parts:
+        year = whole_numbers(table, parts["year"])
+        year = year.str.replace(r"^(69|[7-9][0-9])$", "19${1}").str.replace(r"^([0-9]{2})$", "20${1}")
+    if parts.keys() >= {"month", "day"}:
+        used = [parts[part] for part in ("year", "month", "day") if part in parts]
+        text = year + "-" + whole_numbers(table, parts["month"]) + "-" + whole_numbers(table, parts["day"])
     else:
-        named = [index for index in indices if is_time_name(table.names[index])]
-        coded = ((index, _from_numbers(table, index)) for index in (named if chosen is None else [chosen]))
-        if found := next(((index, text) for index, text in coded if text is not None), None):
-            chosen, text = found
-        elif chosen is not None and len(table.rows) not in YEAR_LENGTHS:
-            text = table.text(chosen)  # parsing it will name the first cell that is no date
-        else:
-            return None
-
-    if not _has_clock(table, chosen) and (clock := _clock_beside(table, chosen, text, clocks, parts)):
-        date = text.str.replace(r"[ T]00:00(?::00)?$", "")
-        return TimeColumns(date + " " + _clock_text(table, clock), [chosen, *clock], [*others, *clock])
-    return TimeColumns(text, [chosen], [*others, chosen], marks_end=_names_end(table.names[chosen]))
+        used = [parts["year"], parts["day of year"]]
+        written = year + " day " + whole_numbers(table, used[1]).str.zfill(3)
+        dates = written.str.to_date("%Y day %j", strict=False)
+        text = dates.cast(pl.String).zip_with(dates.is_not_null(), written)
+    return TimeColumns(text, used, others, yearless="year" not in parts, daily=True)
 
 
-def _names_end(name: str) -> bool:
-    words = name_words(name)
-    return _END_NAME.search(words) is not None and not re.search(r"\b(?:from|start|von|fra)\b", words)
+def _clock(
+    table: Table, dates: TimeColumns, named: int | None, clocks: list[int], parts: dict[str, int], step: int | None
+) -> Clock | None:
+    """The time of day for a column of dates."""
+    chosen = named is not None and named not in dates.used
+    if clocks and (not chosen or named in clocks):
+        return written_clock(table, [named] if named is not None and chosen else clocks)
+    if len(dates.used) == 1 and dates.text.n_unique() == len(dates.text) > 2:
+        return None  # daily data, where a column of hours holds values
+    parts = {part: index for part, index in parts.items() if index not in dates.used}
+    taken = {*dates.used, *parts.values()}
+    free = [index for index in range(len(table.names)) if index not in taken]
+    free.sort(key=lambda index: index != max(dates.used) + 1)
+    if named is not None and chosen:
+        free = [named] if named in free else []
+    elif dates.text.n_unique() == len(dates.text):
+        free = []
+    return counted_clock(table, parts, free, step, chosen)
+
+
+def _moves_along(clock: pl.Series) -> bool:
+    """Whether what follows the dash is the end of an interval, which changes from row to row, and no offset."""
+    return clock.head(4).str.extract(r"- ?(.*)").n_unique() > min(len(clock) - 1, 2)
+
+
+def _with_zone_column(table: Table, columns: TimeColumns) -> TimeColumns:
+    """A column such as `Time Zone`, with EST or EDT in each row, belongs to the stamps."""
+    if columns.daily or columns.period or re.search("(?i)utc|gmt", table.names[columns.used[0]]):
+        return columns
+    for index, name in enumerate(table.names):
+        if re.fullmatch(r"time ?zone|tz(?: cd)?|zone|zeitzone|(?:utc )?offset", name_words(name)):
+            cells, stamp = table.sample(index), re.match(STAMP, fold(columns.text[0]))
+            is_open = not (stamp and (stamp["zone"] or stamp["sign"]))
+            if is_open and cells and all(_ZONE_CELL.fullmatch(fold(cell)) for cell in cells):
+                text = (columns.text + " " + table.text(index)).str.strip_chars()
+                return replace(columns, text=text, others=[*columns.others, index])
+    return columns
 
 
 def _preference(table: Table, index: int, options: ReadOptions) -> tuple[bool, ...]:
@@ -80,11 +209,11 @@ def _preference(table: Table, index: int, options: ReadOptions) -> tuple[bool, .
     name = name_words(table.names[index])
     sample = table.sample(index)
     stamp = re.match(STAMP, fold(sample[0]))
-    absolute = "utc" in name or bool(stamp and (stamp["zone"] or stamp["sign"]))
+    absolute = "utc" in name or "gmt" in name or bool(stamp and (stamp["zone"] or stamp["sign"]))
     return (
         len(set(sample)) == 1 and _has_clock(table, index),  # the time of the export, say
         not _has_clock(table, index),
-        _names_end(table.names[index]),
+        marks_by_name(table.names[index]) == "end",
         not absolute,
         ("local" in name) != (options.timezone not in (None, "UTC")),
     )
@@ -94,42 +223,6 @@ def _has_clock(table: Table, index: int) -> bool:
     """Whether a column of dates has times of day other than midnight."""
     cells = [*table.sample(index), *table.text(index).head(3)]
     return any(is_date(cell) and re.search("[1-9]", re.sub(DATE, "", fold(cell))) for cell in cells)
-
-
-def _clock_beside(table: Table, date: int, dates: pl.Series, clocks: list[int], parts: dict[str, int]) -> list[int]:
-    """The columns that give the time of day for a column of dates."""
-    if clocks:
-        return [min(clocks, key=lambda index: _names_end(table.names[index]))]
-    if dates.n_unique() == len(dates) > 2:  # daily data, where a column of hours holds values
-        return []
-    if parts.get("hour", date) != date:
-        return [parts[part] for part in ("hour", "minute") if part in parts]
-    if date + 1 < len(table.names):
-        hours = set(table.text(date + 1).unique())
-        if len(hours) >= 23 and all(hour.isdecimal() and len(hour) < 3 and int(hour) <= 25 for hour in hours):
-            return [date + 1]
-    return []
-
-
-def _whole(table: Table, index: int) -> pl.Series:
-    return table.text(index).str.replace(r"^([0-9]+)[.,]0$", "${1}")
-
-
-def _clock_text(table: Table, columns: list[int]) -> pl.Series:
-    hours = _whole(table, columns[0]).str.replace(r"^[hH]", "")
-    # An empty cell must not turn into midnight.
-    hours = hours.str.replace(r"^$", "?")
-    return hours if len(columns) == 1 else hours + ":" + _whole(table, columns[1]).str.zfill(2)
-
-
-def _from_parts(table: Table, parts: dict[str, int], clocks: list[int], others: list[int]) -> TimeColumns:
-    text = _whole(table, parts["month"]) + "-" + _whole(table, parts["day"])
-    text = (_whole(table, parts["year"]) if "year" in parts else str(PLACEHOLDER_YEAR - 1)) + "-" + text
-    clock = clocks[:1] or [parts[part] for part in ("hour", "minute") if part in parts and "hour" in parts]
-    if clock:
-        text = text + " " + _clock_text(table, clock)
-    used = [parts[part] for part in ("year", "month", "day") if part in parts] + clock
-    return TimeColumns(text, used, others, yearless="year" not in parts)
 
 
 def _from_numbers(table: Table, index: int) -> pl.Series | None:

@@ -1,16 +1,19 @@
 """Parses stamps into a date, a time of day and an offset from UTC."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from hyopt_cli.clock import DAY, HOUR
 from hyopt_cli.errors import InputError
-from hyopt_cli.series.reading.column import DAY, HOUR, Note
-from hyopt_cli.series.reading.options import DateOrder
+from hyopt_cli.series.reading.column import Note
+from hyopt_cli.series.reading.options import DateOrder, UnclearDatesError
 from hyopt_cli.series.reading.table import Table, quote
-from hyopt_cli.series.reading.vocabulary import MONTH_NAME, MONTHS, STAMP, ZONE_HOURS
+from hyopt_cli.series.reading.times.columns import LEAP_YEAR, TimeColumns
+from hyopt_cli.series.reading.vocabulary import MONTH_NAME, MONTHS, STAMP, YEARLESS_DATE, ZONE_HOURS
 
 Numbers = NDArray[np.float64]
 
@@ -27,10 +30,22 @@ class Stamps:
     clock: NDArray[np.int64]
     offsets: Numbers
     notes: tuple[Note, ...] = ()
+    order: DateOrder | None = None
+    """Of day and month, if the dates show it."""
+    name_a_season: bool = False
+
+    @cached_property
+    def wall(self) -> NDArray[np.int64]:
+        """Seconds since 1970 by the clock."""
+        return self.days * DAY + self.clock
+
+    @property
+    def have_offsets(self) -> bool:
+        return not np.isnan(self.offsets).any()
 
 
-def parse_stamps(table: Table, text: pl.Series, order: DateOrder | None) -> Stamps:
-    return _parse_iso(text) or _parse_any(table, text, order)
+def parse_stamps(table: Table, columns: TimeColumns, order: DateOrder | None) -> Stamps:
+    return _parse_iso(columns.text) or _parse_any(table, columns, order)
 
 
 def _parse_iso(text: pl.Series) -> Stamps | None:
@@ -47,13 +62,20 @@ def _parse_iso(text: pl.Series) -> Stamps | None:
     return Stamps(days, clock, np.full(len(text), np.nan if local == first else 0.0))
 
 
-def _parse_any(table: Table, text: pl.Series, order: DateOrder | None) -> Stamps:
+def _parse_any(table: Table, columns: TimeColumns, order: DateOrder | None) -> Stamps:
+    text = columns.text
     tidy = text.str.to_lowercase().str.replace_all(r"\s{2,}|[^\S ]", " ")
     tidy = tidy.str.replace_all("[\N{EN DASH}\N{MINUS SIGN}]", "-")
+    if columns.yearless:
+        tidy = tidy.str.replace(rf"{YEARLESS_DATE}(?:,? |t)", f"${{1}}${{2}}${{3}}${{2}}{LEAP_YEAR} ")
     fields = tidy.str.extract_groups(STAMP).struct.unnest()
     _require(table, text, (fields["first"].is_not_null() | fields["compact"].is_not_null()).to_numpy())
 
-    year, month, day, notes = _date_parts(table, text, fields, order)
+    numeric = (_number(fields["first"]) <= 99) & ~np.isnan(_number(fields["second"]))
+    shown = _shown_order(fields, numeric)
+    if numeric.any():
+        order = order or (None if shown else columns.order) or _find_order(table, text, fields, numeric)
+    year, month, day, notes = _date_parts(fields, numeric, order)
     _require(table, text, (year >= _YEARS[0]) & (year <= _YEARS[1]) & (month >= 1) & (month <= 12) & (day >= 1))
     months = ((year - 1970) * 12 + month - 1).astype(np.int64).astype("datetime64[M]")
     days = months.astype("datetime64[D]").astype(np.int64) + day.astype(np.int64) - 1
@@ -62,12 +84,15 @@ def _parse_any(table: Table, text: pl.Series, order: DateOrder | None) -> Stamps
     hour = np.nan_to_num(_number(fields["hour"]))
     half = fields["half"].replace_strict({"a": 0, "p": 12}, default=None, return_dtype=pl.Float64).to_numpy()
     hour = np.where(np.isnan(half) | (hour > 12), hour, hour % 12 + half)
-    _require(table, text, hour <= 25)
+    # Clocks go back at night. Later in the day, the a of 9:00a is no marker.
+    twin = (fields["twin"].is_not_null() | fields["late_twin"].is_not_null()).to_numpy()
+    _require(table, text, hour <= np.where(twin, 4, 25))
     seconds = np.nan_to_num(_number(fields["seconds"].str.replace(",", ".", literal=True)))
     clock = np.round(hour * HOUR + np.nan_to_num(_number(fields["minute"])) * 60 + seconds).astype(np.int64)
     # 23:59:59.999 rounds up to midnight, which is not the 24:00 of a file that stamps ends.
     carried = (hour < 24) & (clock == DAY)
-    return Stamps(days + carried, clock - DAY * carried, _offsets(fields, clock), notes)
+    seasons = bool(twin.any() or fields["season"].is_not_null().any())
+    return Stamps(days + carried, clock - DAY * carried, _offsets(fields, clock), notes, shown, seasons)
 
 
 def _number(field: pl.Series) -> Numbers:
@@ -80,19 +105,17 @@ def _month_by_name(field: pl.Series) -> Numbers:
 
 
 def _date_parts(
-    table: Table, text: pl.Series, fields: pl.DataFrame, order: DateOrder | None
+    fields: pl.DataFrame, numeric: NDArray[np.bool_], order: DateOrder | None
 ) -> tuple[Numbers, Numbers, Numbers, tuple[Note, ...]]:
     first, second, third, compact = (_number(fields[name]) for name in ("first", "second", "third", "compact"))
     first_month, second_month = _month_by_name(fields["first"]), _month_by_name(fields["second"])
     year_first = first > 99
-    numeric = (first <= 99) & ~np.isnan(second)
     short_year = ~year_first & (third <= 99)
     notes: list[Note] = []
     if numeric.any():
-        order = order or _find_order(table, text, fields, numeric)
-        notes.append(("dates", order))
+        notes.append(Note("dates", str(order)))
     if short_year.any():
-        notes.append(("years", "two digits, read as 1969 to 2068"))
+        notes.append(Note("years", "two digits, read as 1969 to 2068"))
     month_first = ~np.isnan(first_month) | (numeric & (order == "month-first"))
     year = np.where(year_first, first, third + short_year * np.where(third < 69, 2000, 1900))
     month = np.where(month_first, np.fmax(first, first_month), np.fmax(second, second_month))
@@ -104,6 +127,11 @@ def _date_parts(
         np.where(packed, compact % 100, day),
         tuple(notes),
     )
+
+
+def _shown_order(fields: pl.DataFrame, numeric: NDArray[np.bool_]) -> DateOrder | None:
+    day_first, month_first = ((numeric & (_number(fields[name]) > 12)).any() for name in ("first", "second"))
+    return None if day_first == month_first else "day-first" if day_first else "month-first"
 
 
 def _find_order(table: Table, text: pl.Series, fields: pl.DataFrame, numeric: NDArray[np.bool_]) -> DateOrder:
@@ -131,7 +159,7 @@ def _find_order(table: Table, text: pl.Series, fields: pl.DataFrame, numeric: ND
         return "day-first"
     position = int(doubtful.argmax())
     message = f"{quote(text[position])} may have the day or the month first, and no other date tells which."
-    raise table.error(f"{message} {cure}", position)
+    raise UnclearDatesError(table.problem(f"{message} {cure}", position))
 
 
 def _offsets(fields: pl.DataFrame, clock: NDArray[np.int64]) -> Numbers:

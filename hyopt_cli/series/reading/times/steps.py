@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hyopt_cli.series.reading.column import DAY, HOUR
+from hyopt_cli.clock import DAY, HOUR
 
 MIN_RUN = 3  # equal distances in a row that establish a step
 

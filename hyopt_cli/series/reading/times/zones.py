@@ -1,17 +1,20 @@
 """Time zones: which one a file's stamps are in, and how its wall-clock times map to UTC."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone, tzinfo
+from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hyopt_cli.clock import DAY, to_instant
 from hyopt_cli.errors import did_you_mean
-from hyopt_cli.series.reading.column import DAY
-from hyopt_cli.series.reading.table import Table
-from hyopt_cli.series.reading.vocabulary import OFFSET, fold, name_words
+from hyopt_cli.series.reading.table import Table, quote
+from hyopt_cli.series.reading.times.stated_zones import stated_zone
+from hyopt_cli.series.reading.vocabulary import OFFSET, ZONE_HOURS, fold, name_words
 
 _EPOCH = datetime(1970, 1, 1)
 _QUARTER_HOUR = 900  # clocks change on a quarter hour
@@ -23,6 +26,20 @@ class Zone:
     rules: tzinfo
     description: str
     assumed: bool = False
+    is_set: bool = False
+    """Whether `timezone` gave it."""
+    doubt: str = ""
+
+    @property
+    def is_fixed(self) -> bool:
+        return isinstance(self.rules, timezone)
+
+    def standard_name(self) -> str:
+        return str(timezone(timedelta(seconds=self.standard_offset())))
+
+    def instant(self, moment: datetime) -> int:
+        """A time without an offset is in this zone."""
+        return to_instant(moment if moment.tzinfo else moment.replace(tzinfo=self.rules))
 
     def standard_offset(self) -> int:
         """Seconds ahead of UTC without daylight saving."""
@@ -30,7 +47,7 @@ class Zone:
 
     def to_utc(self, wall: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
         """UTC seconds, and which times the clock skips. Of a doubled time, the first given is the earlier."""
-        if isinstance(self.rules, timezone):
+        if self.is_fixed:
             return wall - self._offset(0), np.zeros(len(wall), dtype=bool)
         # The rules are asked once a day, and for each quarter hour only on the days when clocks change.
         days, day_of = np.unique(wall // DAY, return_inverse=True)
@@ -53,33 +70,75 @@ class Zone:
         return int(offset.total_seconds()) if offset else 0
 
 
-def find_zone(table: Table, time_name: str, setting: str | None) -> Zone:
-    """The zone of stamps without an offset, from the time column's name and the `timezone` key."""
-    given = None if setting is None else _parse_zone(table, setting)
-    words = name_words(time_name)
+def find_zone(table: Table, time_columns: Sequence[int], setting: str | None) -> Zone:
+    """The zone of stamps without an offset, from the `timezone` key and what the file says."""
+    given = None if setting is None else _parse_setting(table, setting)
+    words = name_words(" ".join(table.names[index] for index in time_columns))
     if stated := re.search(rf"\butc\b(?: ?{OFFSET})?", words):
         rules = _fixed_offset(stated)
         if not (given and stated["sign"]):  # "UTC+1" often stands for a zone with summer time
-            return Zone(rules, f"{rules}, as the time column's name says")
+            return Zone(rules, f"{rules}, as the time column's name says", is_set=not stated["sign"])
+    statement = stated_zone(table, time_columns)
+    own = _stated_rules(statement.zone) if statement and statement.binds else None
     if given:
-        return Zone(given, str(given))
+        doubt = ""
+        if statement and statement.where == "a row of metadata" and isinstance(own, timezone) and _has_seasons(given):
+            doubt = (
+                f"A row of metadata gives the fixed offset {own}, but `timezone` has daylight saving, which moves the "
+                "summer by an hour. Remove `timezone`, unless the stamps do follow the clock."
+            )
+        return Zone(given, f"{given}{f', in place of {own}' * bool(own and own != given)}", is_set=True, doubt=doubt)
+    if statement and own:
+        seasons = " with summer time" * (_has_seasons(own) and str(own) != statement.zone)
+        return Zone(own, f"{statement.zone if seasons else own}{seasons}, as {statement.where} says")
+    doubt = ""
+    if statement:
+        doubt = (
+            f"The times are read as UTC, but {statement.where} says {quote(statement.zone)}. Set `timezone` to their "
+            "zone: a name such as Europe/Oslo if they follow daylight saving, or else an offset such as UTC+1."
+        )
+    return Zone(timezone(timedelta(0)), "UTC (assumed; set `timezone` for local time)", assumed=True, doubt=doubt)
+
+
+def _has_seasons(rules: tzinfo) -> bool:
+    return rules.utcoffset(datetime(2025, 1, 1)) != rules.utcoffset(datetime(2025, 7, 1))
+
+
+def _stated_rules(text: str) -> tzinfo | None:
+    """None if it is not one known zone."""
+    text = fold(text)
     for abbreviations, name in _ZONES_IN_NAMES.items():
-        if stated := re.search(rf"\b(?:{abbreviations})\b", words):
-            return Zone(ZoneInfo(name), f"{stated[0].upper()} with summer time, as the time column's name says")
-    return Zone(timezone(timedelta(0)), "UTC (assumed; set `timezone` for local time)", assumed=True)
+        if re.fullmatch(rf"(?:{abbreviations})(?:/\w+)?", text):
+            return ZoneInfo(name)
+    if re.fullmatch(r"[-+]?\d{1,2}(?:[.,]\d+)?", text):
+        hours = float(text.replace(",", "."))
+        return timezone(timedelta(minutes=round(hours * 60))) if abs(hours) <= 14 else None
+    if text in ZONE_HOURS:
+        return timezone(timedelta(hours=ZONE_HOURS[text]))
+    if fixed := re.fullmatch(rf"(?:utc|gmt|ut)?(?:{OFFSET})?", text.replace(" ", "")):
+        return _fixed_offset(fixed)
+    return _by_name(text) if "/" in text else None
 
 
-def _parse_zone(table: Table, setting: str) -> tzinfo:
+def _by_name(name: str) -> ZoneInfo | None:
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        return next((ZoneInfo(known) for known in _zone_names() if fold(known) == fold(name)), None)
+
+
+@cache
+def _zone_names() -> list[str]:
+    return sorted(available_timezones())
+
+
+def _parse_setting(table: Table, setting: str) -> tzinfo:
     if fixed := re.fullmatch(rf"(?:utc|gmt|z)?(?: ?{OFFSET})?", fold(setting)):
         return _fixed_offset(fixed)
-    try:
-        return ZoneInfo(setting)
-    except (KeyError, ValueError, OSError):
-        names = {fold(name): name for name in sorted(available_timezones())}
-    if fold(setting) in names:
-        return ZoneInfo(names[fold(setting)])
-    cities = [name for folded, name in names.items() if folded.endswith(f"/{fold(setting)}")]
-    hint = did_you_mean(cities[0] if cities else setting, names.values())
+    if rules := _by_name(setting):
+        return rules
+    cities = [name for name in _zone_names() if fold(name).endswith(f"/{fold(setting)}")]
+    hint = did_you_mean(cities[0] if cities else setting, _zone_names())
     hint = hint if hint.startswith("Did") else "Use a name such as Europe/Oslo, or an offset such as UTC+1."
     raise table.error(f"`timezone`: '{setting}' is not known. {hint}")
 

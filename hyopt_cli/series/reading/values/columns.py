@@ -5,11 +5,14 @@ import re
 import numpy as np
 import polars as pl
 
-from hyopt_cli.series.reading.times.axis import ABSENT, Axis
-from hyopt_cli.series.reading.column import Column
-from hyopt_cli.series.reading.values.numbers import read_numbers
-from hyopt_cli.series.reading.options import DecimalMark
+from hyopt_cli.arrays import Floats
+from hyopt_cli.series.reading.column import Column, Note
+from hyopt_cli.series.reading.options import ReadOptions
 from hyopt_cli.series.reading.table import Table, mostly
+from hyopt_cli.series.reading.times.timeline import ABSENT, Axis
+from hyopt_cli.series.reading.values.amounts import as_rates
+from hyopt_cli.series.reading.values.numbers import read_numbers
+from hyopt_cli.series.reading.values.sentinels import without_sentinels
 from hyopt_cli.series.reading.vocabulary import is_number, is_time_name
 
 _MAX_LISTED = 30
@@ -17,31 +20,48 @@ _MAX_LISTED = 30
 
 def _value_columns(table: Table, axis: Axis) -> list[int]:
     """The columns of numbers, without those that tell the time or number the rows."""
-    rest = [index for index in range(len(table.names)) if index not in axis.time_columns]
+    rest = [index for index in range(len(table.names)) if index not in axis.time_columns | table.not_values]
     numeric = [index for index in rest if mostly(_begins_with_number, table.sample(index))]
     found = [index for index in numeric if not _numbers_rows(table, index)] or numeric or rest
     return [index for index in found if table.names[index]] or found
 
 
-def read_column(table: Table, axis: Axis, name: str | None, decimal: DecimalMark | None) -> Column:
+def read_column(table: Table, axis: Axis, name: str | None, options: ReadOptions) -> Column:
     index = _only_value_column(table, axis) if name is None else table.find(name, "column")
-    values, notes = read_numbers(table, index, decimal, axis.time_of)
-    if len(filled := axis.skipped[~np.isnan(values[axis.skipped])]):
-        raise table.error(
-            f"The time {axis.time_of(int(filled[0]))} has a value, but clocks skip it when daylight saving "
-            "starts. If the file keeps one offset all year, set `timezone` to that, such as UTC or UTC+1.",
-            int(filled[0]),
-        )
+    numbers, spelling = read_numbers(table, index, options.decimal, options.missing or (), axis.time_of)
+    values, gaps = without_sentinels(table, index, numbers, options.missing)
     absent = axis.positions == ABSENT
-    return Column(
+    column = Column(
         table.file,
         table.label(index),
         axis.edges.copy(),
         np.where(absent, np.nan, values[axis.positions]),
         np.where(absent, 0, table.rows[axis.positions]),
         axis.typical,
-        (*table.notes, *axis.notes, *notes),
+        (*_standing(table.notes, options), *axis.notes, *_skipped_hour(axis, values), *spelling, *gaps),
+        axis.stamps is None,
+        axis.date_order,
+        axis.sampled_after,
     )
+    return as_rates(table, index, column, options.amounts)
+
+
+def _standing(notes: tuple[Note, ...], options: ReadOptions) -> list[Note]:
+    """A table is opened once for every `timezone`, which settles its doubts about the zone."""
+    return [note for note in notes if not (note.topic == "time zone" and options.timezone)]
+
+
+def _skipped_hour(axis: Axis, values: Floats) -> list[Note]:
+    """Some providers give every day 24 hours, and fill the one that clocks skip. So does a file at a fixed offset."""
+    filled = axis.skipped[~np.isnan(values[axis.skipped])]
+    if not len(filled):
+        return []
+    text = (
+        f"Clocks skip {axis.time_of(int(filled[0]))} when daylight saving starts, so the values of such hours are "
+        f"dropped ({len(filled)}). That is right if the stamps follow the clock. Only if they keep to "
+        f"{axis.standard_zone} in summer too, set `timezone` to that."
+    )
+    return [Note("clocks", text, warns=True)]
 
 
 def _only_value_column(table: Table, axis: Axis) -> int:

@@ -1,7 +1,7 @@
 """Reads a column of numbers, with either decimal mark and any thousands separator."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import polars as pl
@@ -28,9 +28,9 @@ _UNIT = r"\s*(?:[%€$£]|\s[a-z°€$£][a-z/²³]*)$|[€$£]\s*"
 
 
 def read_numbers(
-    table: Table, index: int, decimal: DecimalMark | None, time_of: Callable[[int], str]
+    table: Table, index: int, decimal: DecimalMark | None, markers: Sequence[str], time_of: Callable[[int], str]
 ) -> tuple[NDArray[np.float64], list[Note]]:
-    """The values of a column, with NaN for gaps. `time_of` names a row's time for messages."""
+    """The values of a column, with NaN for gaps and `markers`. `time_of` names a row's time for messages."""
     cells = table.cells(index)
     notes: list[Note] = []
     plain = cells.cast(pl.Float64, strict=False)
@@ -42,7 +42,7 @@ def read_numbers(
     else:
         stored = table.stored(index) if table.stored else np.full(len(cells), np.nan)
         text = table.text(index).str.to_lowercase()
-        written = ~text.is_in(MISSING).to_numpy() & np.isnan(stored)
+        written = ~text.is_in([*MISSING, *(marker.strip().lower() for marker in markers)]).to_numpy() & np.isnan(stored)
         text, unit = _without_unit(text.filter(written))
         text = _normalise(text)
         mark = decimal or _find_mark(table, index, text, np.flatnonzero(written))
@@ -52,9 +52,9 @@ def read_numbers(
         values[written] = np.where(text.str.contains(_PATTERNS[mark]).to_numpy(), parsed, np.nan)
         unread = (written & np.isnan(values)) | np.isinf(values)
         if mark == ",":
-            notes.append(("numbers", "decimal comma"))
+            notes.append(Note("numbers", "decimal comma"))
         if unit:
-            notes.append(("unit", "%, so divided by 100" if unit == "%" else f"'{unit}' in each cell, ignored"))
+            notes.append(Note("unit", "%, so divided by 100" if unit == "%" else f"'{unit}' in each cell, ignored"))
     if unread.any():
         raise _not_numbers(table, index, np.flatnonzero(unread), mark, time_of)
     return values, notes
@@ -116,7 +116,7 @@ def _not_numbers(
         if re.match(_PATTERNS[_GROUPING[mark]], cell) and _GROUPING[mark] in cell:
             cure = f"The column is read with the decimal mark '{mark}'. Correct the cell, or set `decimal`."
         else:
-            cure = "Correct the cell, or empty it and set `fill`."
+            cure = "Correct the cell. If it marks a gap, list it under `missing` and set `fill`."
         message = f"{quote(cell)} in '{table.label(index)}' at {time_of(position)} is not a number. {cure}"
         problems.append(table.problem(message, position))
     if len(positions) > MAX_LISTED:

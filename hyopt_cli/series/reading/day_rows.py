@@ -1,0 +1,97 @@
+"""Unfolds a table with a row for each day, and a column for each time of day, into a row for each time."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+import polars as pl
+
+from hyopt_cli.clock import DAY, HOUR, format_duration
+from hyopt_cli.series.reading.column import Note
+from hyopt_cli.series.reading.limits import check_size
+from hyopt_cli.series.reading.options import ReadOptions
+from hyopt_cli.series.reading.table import Table
+from hyopt_cli.series.reading.times.clocks import period_length
+from hyopt_cli.series.reading.times.columns import find_time_columns
+from hyopt_cli.series.reading.vocabulary import fold, is_clock
+
+VALUE = "value"
+"""The name of the unfolded column."""
+_FEWEST_CLOCKS = 4
+_NUMBERED = re.compile(r"(\D*?) ?(\d{1,3})([abx*](?![a-z]))?(\D*)")
+_SLOT_WORDS = re.compile(r"|[hpqtv]|h[ehr]|sp|.*(?:hour|hora|heure|stunde|time|period|interval|slot|value|[km]wh?).*")
+
+
+@dataclass(frozen=True)
+class _Slots:
+    """The clock of each column that holds a time of day, by index."""
+
+    clocks: dict[int, str]
+    heading: str = "time of day"
+    doubt: str = ""
+
+
+def unfold_days(table: Table, options: ReadOptions) -> Table:
+    """Any other table stays as it is."""
+    slots = _clock_slots(table) or _numbered_slots(table)
+    if slots is None or VALUE in table.names:
+        return table
+    kept = [index for index in range(len(table.names)) if index not in slots.clocks]
+    days = Table(table.file, [table.names[index] for index in kept], table.rows, lambda i: table.cells(kept[i]), ())
+    if (times := find_time_columns(days, options)) is None or not times.daily:
+        return table
+    count, columns = len(table.rows), list(slots.clocks)
+    check_size(table.file, rows=count * len(columns))
+    day, slot = np.divmod(np.arange(count * len(columns)), len(columns))
+    values = pl.concat([table.text(index) for index in columns]).gather(slot * count + day)
+    # The columns for the longest day of the year are empty on the others.
+    filled = np.flatnonzero(values.str.contains(r"[^-\s]").to_numpy())
+    day, slot = day[filled], slot[filled]
+    added = [pl.Series(list(slots.clocks.values())).gather(slot), values.gather(filled)]
+    stored = table.stored and np.array([table.stored(index) for index in columns])[slot, day]
+    first, last = table.label(columns[0]), table.label(columns[-1])
+    notes = [Note("layout", f"a row for each day, in '{first}' to '{last}'")]
+    return replace(
+        table,
+        names=[*days.names, slots.heading, VALUE],
+        rows=table.rows[day],
+        cells=cache(lambda i: days.cells(i).gather(day) if i < len(kept) else added[i - len(kept)]),
+        stored=None if stored is None else lambda _: stored,
+        other_names=[[*(names[i] for i in kept), "", names[columns[0]]] for names in (table.names, *table.other_names)],
+        not_values=frozenset(range(len(kept) + 1)),
+        notes=(*table.notes, *notes, *([Note("layout", slots.doubt, warns=True)] if slots.doubt else [])),
+    )
+
+
+def _clock_slots(table: Table) -> _Slots | None:
+    bare = (re.sub(r"^\D*?(?=\d)| ?[\[(].*| ?[km]wh?$", "", fold(name)) for name in table.names)
+    clocks = {index: name for index, name in enumerate(bare) if is_clock(name)}
+    if len(clocks) < _FEWEST_CLOCKS:
+        return None
+    if re.fullmatch(r"0?0:00(?::00)?|12(?::00)? ?am", clocks[max(clocks)]):
+        clocks[max(clocks)] = "24:00"
+    return _Slots(clocks, "time of day" if clocks[max(clocks)][:5] != "24:00" else "interval end")
+
+
+def _numbered_slots(table: Table) -> _Slots | None:
+    families: dict[tuple[str, str], dict[int, int]] = defaultdict(dict)
+    for index, name in enumerate(table.names):
+        if match := _NUMBERED.fullmatch(fold(name)):
+            families[match[1].strip(" _-."), match[4]][index] = int(match[2])
+    (word, _), numbers = max(families.items(), key=lambda family: len(family[1]), default=(("", ""), {}))
+    distinct = list(dict.fromkeys(numbers.values()))
+    step = period_length(len(distinct))
+    if not step or distinct[0] > 1 or distinct != list(range(distinct[0], distinct[0] + len(distinct))):
+        return None
+    if not DAY <= len(distinct) * step <= DAY + HOUR:
+        return None
+    doubt = (
+        f"The {len(numbers)} numbered columns are read as the steps of each day, {format_duration(step)} long. If "
+        "they are places or quantities, choose one with `column`."
+    )
+    clocks = {index: f"{number * step // HOUR:02}:{number * step % HOUR // 60:02}" for index, number in numbers.items()}
+    return _Slots(
+        clocks, "interval end" if distinct[0] else "interval start", "" if _SLOT_WORDS.fullmatch(word) else doubt
+    )

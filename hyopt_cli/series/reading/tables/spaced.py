@@ -1,0 +1,93 @@
+"""Reads text whose columns are split by spaces."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from hyopt_cli.errors import InputError
+from hyopt_cli.series.reading.limits import check_size
+from hyopt_cli.series.reading.options import ReadOptions
+from hyopt_cli.series.reading.table import Table, mostly
+from hyopt_cli.series.reading.tables.grid import Grid
+from hyopt_cli.series.reading.tables.layout import find_table
+from hyopt_cli.series.reading.vocabulary import COMMENT, is_clock, is_date, is_number
+
+_CUT = "\x00"  # decoded text never holds it
+_GROUPED = re.compile(r"[-+]?\d{1,3}(?: \d{3})+(?:[.,]\d+)?")
+
+
+def is_spaced(sample: list[str], delimiter: str) -> bool:
+    """Whether spaces split most of these lines into dates and numbers, and the best delimiter does not."""
+
+    def splits(line: str) -> bool:
+        words = line.split()
+        if delimiter in line and not (delimiter == "," and _has_only_decimal_commas(words)):
+            return False
+        readable = sum(is_number(word) or is_date(word) or is_clock(word) for word in words)
+        return readable > 1 and not _GROUPED.fullmatch(line.strip())
+
+    return mostly(splits, [line for line in sample if re.search(r"\d", line) and not re.match(COMMENT, line)][-20:])
+
+
+def _has_only_decimal_commas(words: list[str]) -> bool:
+    """Not so in `2030-01-31 23,5`, where the comma may as well follow an hour."""
+    if len(words) == 2 and is_date(words[0]) and re.match(r"[0-2]?\d(?:\.?[0-5]\d)*,", words[1]):
+        return False
+    return all(re.fullmatch(r"[-+]?[\d.]+,\d+(?:[eE][-+]?\d+)?", word) for word in words if "," in word)
+
+
+def read_spaced(file: Path, lines: pl.Series, options: ReadOptions) -> Table:
+    """A stamp or a name may hold spaces too, so the cut is taken that gives the header the width of the data."""
+    check_size(file, cells=int(lines.str.count_matches(r"\S+").sum()))
+    failures = []
+    for cut in _cuts(lines.str.strip_chars().str.replace(r"^#\s*", "#\N{NO-BREAK SPACE}")):
+        grid = Grid(file, cut.str.split(_CUT), np.arange(1, len(lines) + 1))
+        try:
+            table = find_table(grid, options.missing)
+            _check_widths(grid, table)
+        except InputError as error:
+            failures.append(error)
+        else:
+            return replace(table, remarks=[[" ".join(row)] for row in table.remarks])
+    raise next((error for error in failures if isinstance(error, _ShortRowError)), _misfit(failures[0]))
+
+
+def _cuts(lines: pl.Series) -> Iterator[pl.Series]:
+    """At every space; but not between a date and its time; and only at wider spaces."""
+    words = lines.str.extract_all(r'"[^"]*"|[^ \t]+').list.join(_CUT).str.replace_all('"', "", literal=True)
+    words = words.str.replace_all(rf"([^0-9]){_CUT}([\[(])|(:[0-9]{{2}}){_CUT}([AaPp][Mm]\b)", "${1}${3} ${2}${4}")
+    # A row of units has a bracket for each column.
+    words = words.zip_with(~lines.str.contains(r"^(?:#.)?[\[(]"), lines.str.replace_all(r"[ \t]+", _CUT))
+    yield words
+    yield words.str.replace_all(rf"([0-9]\.?){_CUT}([0-9]{{1,2}}:[0-9]{{2}})", "${1} ${2}")
+    yield lines.str.replace_all(r"[ \t]{2,}|\t", _CUT)
+
+
+class _ShortRowError(InputError):
+    """The header fits, but a row does not."""
+
+
+def _check_widths(grid: Grid, table: Table) -> None:
+    """An empty cell leaves no trace, so those after it would pass for their neighbours."""
+    widths = grid.cells.list.len().to_numpy()[table.rows - 1]
+    if not 1 < widths.max() == len(table.names):
+        raise table.error("The header has more words than the rows have cells.")
+    for position in np.flatnonzero(widths < len(table.names)).tolist():
+        if not all(is_date(cell) or is_clock(cell) for cell in grid.row(table.rows[position] - 1)):
+            message = (
+                f"This row has {widths[position]} cells where others have {len(table.names)}, and spaces do not show "
+                "which is empty. Write NaN in its place, or separate the columns with commas."
+            )
+            raise _ShortRowError(table.problem(message, position))
+
+
+def _misfit(error: InputError) -> InputError:
+    message = (
+        "The columns seem to be split by spaces, but the header does not have a name for each. Put names that hold "
+        "spaces in quotes, or separate the columns with commas."
+    )
+    return InputError(replace(error.problems[0], message=message))

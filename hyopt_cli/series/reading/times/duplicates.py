@@ -1,0 +1,54 @@
+"""Says why several rows have the same time, and what cures that."""
+
+import re
+
+import numpy as np
+
+from hyopt_cli.arrays import Ints
+from hyopt_cli.clock import DAY
+from hyopt_cli.errors import InputError
+from hyopt_cli.series.reading.long_tables import where_advice
+from hyopt_cli.series.reading.table import Table
+from hyopt_cli.series.reading.times.columns import TimeColumns
+from hyopt_cli.series.reading.vocabulary import name_words
+
+_MAX_LISTED = 5
+_MOST_DOUBLED = 60  # rows in the doubled hour
+_SEASON_FLAG = re.compile(r"dst|repeat|daylight|summer|time ?zone|\btz\b|offset")
+
+
+def duplicates_error(
+    table: Table, columns: TimeColumns, starts: Ints, positions: Ints, zone_is_fixed: bool
+) -> InputError:
+    """`starts` do not fall, and belong to the rows at `positions`."""
+    repeats = np.flatnonzero(np.diff(starts) == 0)
+    flags = [index for index, name in enumerate(table.names) if _SEASON_FLAG.search(name_words(name))]
+    many = 3 * len(repeats) > len(positions)
+    # The doubled hour has twins only, and on one day a year.
+    days = np.unique(starts[repeats] // DAY)
+    like_autumn = not many and bool((np.diff(repeats) > 1).all() and (np.diff(days) > 300).all())
+    like_autumn &= len(repeats) <= _MOST_DOUBLED * len(days)
+    if not like_autumn and (advice := where_advice(table, starts, positions, {*columns.others, *flags})):
+        return table.error(f"The time {columns.text[int(positions[repeats[0]])]} comes more than once. {advice}")
+    if many and columns.daily:
+        cure = (
+            "Each date has several rows, but no column of hours or periods was found. Name it with `time_column`, or "
+            "choose among places with `where`."
+        )
+    elif many and len(positions) > 8:
+        cure = "If another column has the times of the values, set `time_column`. Otherwise keep one row for each time."
+    elif zone_is_fixed:
+        cure = (
+            "If the file is in local time with daylight saving, set `timezone` to a name such as Europe/Oslo. "
+            "Otherwise remove one row."
+        )
+    else:
+        cure = "Remove one of the rows. If clocks go back here, set `timezone` to a zone in which they do."
+    problems = []
+    for repeat in repeats[:_MAX_LISTED]:
+        one, other = sorted(positions[repeat : repeat + 2].tolist())
+        message = f"The time {columns.text[other]} is a duplicate of row {table.rows[one]}. {cure}"
+        problems.append(table.problem(message, other))
+    if len(repeats) > _MAX_LISTED:
+        problems.append(table.problem(f"Further duplicated times: {len(repeats) - _MAX_LISTED}."))
+    return InputError(*problems)

@@ -1,0 +1,80 @@
+"""Finds what a file says of its time zone: in the name of its time column, in metadata rows, or in a sentence."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from hyopt_cli.series.reading.table import Table
+from hyopt_cli.series.reading.vocabulary import ZONE_HOURS, name_words
+
+_ABBREVIATIONS = "|".join(name.upper() for name in ZONE_HOURS if name not in ("z", "utc", "gmt", "west", "wet"))
+_ZONE = (
+    r"(?:\b(?:(?:UTC|GMT|UT)(?: ?[-+] ?\d{1,2}(?::?\d\d)?)?"
+    r"|(?:Africa|America|Asia|Atlantic|Australia|Canada|Etc|Europe|Indian|Pacific|US)/[\w/+-]+"
+    rf"|(?:{_ABBREVIATIONS}|[ACIL]ST|[ECMP]PT)(?:/[A-Z]{{3,4}})?"
+    r"|(?i:(?:local|eastern|central|mountain|pacific)(?: \w+)? time|ortszeit|normaltid|lokal tid|heure locale))\b)"
+)
+_KEY = re.compile(
+    r"(?:(?P<whose>data|site|local|station)[ _]?)?(?:time[ _]?zone|(?<![a-z])tz\b|zeitzone|tids?sone|tidszon|tijdzone"
+    r"|fuseau horaire|zona horaria|(?P<offset>(?:utc|gmt)[ _]?offset|offset (?:from|to) (?:utc|gmt)))"
+    r"(?P<seconds>_seconds)?(?: ?\((?:h|hr|hours?|utc|gmt)\))?[\s:=\"']*(?:is )?(?P<rest>.*)",
+    re.IGNORECASE,
+)
+_TIME_WORDS = r"(?i:\b(?:times?|time ?stamps?|stamps|dates?|hours?|zeit\w*|stunde|uur|tid|heures?)\b)"
+_VERBS = r"(?i:(?: (?:are|is|all|given|shown|stated|expressed))*(?: in|:)? \(?)"
+_AFTER_A_CLOCK = re.compile(rf"\d:\d\d(?: ?[AaPp][Mm])? ?\(?{_ZONE}")
+_UTC = ("UTC", "GMT", "UT")
+
+
+@dataclass(frozen=True)
+class Statement:
+    """The zone as it is written, and `where`. It `binds` if it is plainly about the stamps."""
+
+    zone: str
+    where: str
+    binds: bool = True
+
+
+def stated_zone(table: Table, time_columns: Sequence[int]) -> Statement | None:
+    """The most direct statement."""
+    headings = [heading for index in time_columns for heading in table.headings(index)]
+    lines = [_AFTER_A_CLOCK.sub("", " ".join(filter(None, row))) for row in table.remarks]
+    around = "the text around the table"
+    for heading in headings:
+        words = name_words(heading).upper()
+        found = re.search(_ZONE, heading) or re.search(_ZONE, words)
+        if found and not re.match(r"(?i)local|LST", found[0]):
+            return Statement(found[0], "the time column's name")
+        sentence = rf"(?<!\w){re.escape(heading)} in ({_ZONE})"
+        if found := next(filter(None, (re.search(sentence, line) for line in lines)), None):
+            return Statement(found[1], around)
+    local = next((name for name in headings if re.search(r"\b(?:local|lokal|lst\b|lt\b)", name_words(name))), None)
+    for rank, zone in sorted(_keyed(table.remarks), key=lambda pair: pair[0]):
+        if not (local and zone in _UTC):
+            return Statement(zone, "a row of metadata", binds=rank < 3 or local is not None)
+    if local:
+        return Statement(local, "the time column's name", binds=False)
+    for line in lines:
+        if found := re.search(rf"{_TIME_WORDS}{_VERBS}({_ZONE})", line):
+            return Statement(found[1], around)
+    spoken = (line for line in lines if re.search(_TIME_WORDS, line))
+    mentions = [zone for line in spoken for zone in re.findall(_ZONE, line)]
+    return Statement(mentions[0], around, binds=False) if mentions and mentions[0] not in _UTC else None
+
+
+def _keyed(rows: Sequence[Sequence[str]]) -> Iterator[tuple[int, str]]:
+    """Values after, beside or below a key such as `Time zone`. The data's own ranks first, and the site's last."""
+    for row, below in zip_longest(rows, rows[1:], fillvalue=()):
+        for index, cell in enumerate(row):
+            if not (key := _KEY.search(cell)):
+                continue
+            whose = (key["whose"] or "").lower()
+            rank = 0 if whose == "data" else 3 if whose else 1 if key["offset"] else 2
+            places = [text for text in (key["rest"], *row[index + 1 : index + 2], *below[index : index + 1]) if text]
+            pattern = rf"\(?({_ZONE}|[-+]?\d{{1,5}}(?:[.:,]\d+)?(?![-/\w]))"
+            if found := next(filter(None, (re.match(pattern, text) for text in places)), None):
+                in_seconds = key["seconds"] and found[1].lstrip("+-").isdecimal()
+                yield rank, f"{int(found[1]) / 3600:g}" if in_seconds else found[1]
+            elif places and key.start() < 3:
+                yield 4, places[0]

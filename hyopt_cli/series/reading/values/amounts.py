@@ -1,0 +1,75 @@
+"""Amounts per interval, such as kWh per half hour, which a model takes as rates."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from hyopt_cli.clock import HOUR, format_duration
+from hyopt_cli.series.reading.column import Column, Note
+from hyopt_cli.series.reading.table import Table
+from hyopt_cli.series.reading.vocabulary import fold, is_price, name_words
+
+_ENERGY = r"[kmgt]wh|(?<![a-z])(?:wh|[kmg]j|j(?=[\])/]|$)|joules?|therms?|(?:mm|k)?btu|(?:kilo|mega)?watt.?hours?)"
+_MATTER = r"(?<![a-z])(?:kg|tonnes?|tons?|[ns]?m3|lit(?:re|er)s?|gallons?|[cm]cf|(?<=[\[(])[tl](?=[\])]))"
+_AMOUNT = re.compile(rf"(?:{_ENERGY})(?:_?(?:el|th|e))?(?![a-z])|{_MATTER}(?![a-z]| ?/ ?(?:m3|kg|m2|[km]wh))")
+_PER_TIME = re.compile(r" ?(?:/|per |\*|·)? ?(?:h|hr|hour|s|sec|min)(?![a-z])")
+_RATE = re.compile(r"(?<![a-z])[kmg]?w(?![a-z])|%|m/s|°")
+_UNIT_NAME = r"units?|uom|unit of measure(?:ment)?|einheit|enhet|unité|eenheid"
+
+
+def as_rates(table: Table, index: int, column: Column, amounts: bool | None) -> Column:
+    lengths = np.diff(column.edges)
+    if amounts:
+        note = Note("amounts", "per interval, so divided by its hours")
+        return replace(column, values=column.values * HOUR / lengths, notes=(*column.notes, note))
+    if amounts is None and (unit := _unit(table, index)) and (odd := (lengths != HOUR) & (column.rows > 0)).any():
+        step = int(lengths[odd.argmax()])
+        factor = f"{HOUR / step:.3g} times too low" if step < HOUR else f"{step / HOUR:.3g} times too high"
+        text = (
+            f"'{column.name}' is in {unit}, an amount, and its step is {format_duration(step)}. It is read as a rate "
+            f"per hour, which is {factor} if each value is the amount in its interval. Then set `amounts: true`, and "
+            "otherwise `amounts: false`."
+        )
+        return replace(column, notes=(*column.notes, Note("amounts", text, warns=True)))
+    return column
+
+
+def amount_unit(text: str) -> str:
+    """The unit of amount in a name, or ''. EUR/MWh and kg/h are none."""
+    plain = fold(text.replace("_", " "))
+    for found in _AMOUNT.finditer(plain):
+        is_divisor = re.search(r"(?:/|\bper) ?$", plain[: found.start()]) or (
+            is_price(text) and "/" not in plain and not re.search(r"[\[(]$", plain[: found.start()])
+        )
+        if not (is_divisor or _PER_TIME.match(plain, found.end())):
+            written = re.search(re.escape(found[0]), text, re.IGNORECASE)
+            return written[0] if written else found[0]
+    return ""
+
+
+def _unit(table: Table, index: int) -> str:
+    """From the nearest place that gives any unit."""
+    for text in _places(table, index):
+        if (unit := amount_unit(text)) or _RATE.search(fold(text.replace("_", " "))) or is_price(text):
+            return unit
+    return ""
+
+
+def _places(table: Table, index: int) -> Iterator[str]:
+    yield from table.headings(index)
+    yield from (cell.partition(" ")[2] for cell in table.sample(index)[:1])
+    for other, name in enumerate(table.names):
+        if re.search(rf"\b(?:{_UNIT_NAME})\b", name_words(name)) or other in table.not_values:
+            yield from table.sample(other)[:1]
+    lines = [" ".join(filter(None, row)) for row in table.remarks]
+    if name := table.names[index]:
+        own = re.compile(rf"(?<!\w){re.escape(name)}(?: in | ?[:=] ?| (?=[\[(]))([^,;]*)")
+        yield from (found[1] for line in lines if (found := own.search(line)))
+    # Text that does not name the column is about it only where there is no other.
+    rest = (
+        table.sample(other)[:9] for other in range(len(table.names)) if other != index and other not in table.not_values
+    )
+    if not any(len(set(cells)) > 1 and all(re.fullmatch(r"-?\d*[.,]\d+", cell) for cell in cells) for cells in rest):
+        yield from sorted(lines, key=lambda line: not re.search(rf"\b(?:{_UNIT_NAME})\b", fold(line)))
