@@ -18,7 +18,7 @@ WEATHER = ("dni", "dhi", "temp_air", "wind_speed")
 
 _LONGEST_STEP = 3 * HOUR
 _BRIGHTEST, _DULLEST_PEAK = 2000, 5  # W/m²
-_USUAL_AIR, _USUAL_WIND = 20, 1  # °C and m/s
+_USUAL_AIR, _USUAL_WIND = 20.0, 1.0  # °C and m/s
 _KELVIN = 273.15
 _INVERTER_EFFICIENCY = 0.96
 _TRACKER_ANGLE, _GROUND_COVER = 60, 0.35
@@ -105,30 +105,30 @@ def _output(pv: Panels, instants: Ints, light: Floats, weather: dict[str, Floats
     import pandas as pd
     from pvlib import inverter, pvsystem, temperature
 
+    air = _closed(weather["temp_air"], instants, _USUAL_AIR)
+    air -= _KELVIN * (np.median(air) > _KELVIN / 2)
     if pv.irradiance == "plane":
         on_plane = absorbed = light
     else:
         times = pd.to_datetime(instants, unit="s", utc=True)
         dni, dhi = (weather[name] * pv.irradiance_scale for name in ("dni", "dhi"))
-        on_plane, absorbed = _on_plane(pv, times, light, dni, dhi)
-    air = _closed(weather["temp_air"], instants, _USUAL_AIR)
-    air -= _KELVIN * (np.median(air) > _KELVIN / 2)
+        on_plane, absorbed = _on_plane(pv, times, light, dni, dhi, air)
     mounting = temperature.TEMPERATURE_MODEL_PARAMETERS["sapm"]["open_rack_glass_polymer"]
     cells = temperature.sapm_cell(on_plane, air, _closed(weather["wind_speed"], instants, _USUAL_WIND), **mounting)
     direct_current = pvsystem.pvwatts_dc(absorbed, cells, 1, pv.temperature_coefficient) * (1 - pv.losses)
     return np.asarray(inverter.pvwatts(direct_current, 1 / pv.dc_ac_ratio / _INVERTER_EFFICIENCY, _INVERTER_EFFICIENCY))
 
 
-def _on_plane(pv: Panels, times: Any, ghi: Floats, dni: Floats, dhi: Floats) -> tuple[Floats, Floats]:
+def _on_plane(pv: Panels, times: Any, ghi: Floats, dni: Floats, dhi: Floats, air: Floats) -> tuple[Floats, Floats]:
     """The irradiance on the panels, and what their glass lets through."""
     from pvlib import iam, irradiance, solarposition, tracking
 
-    sun = solarposition.get_solarposition(times, pv.latitude, pv.longitude)
+    sun = solarposition.get_solarposition(times, pv.latitude, pv.longitude, temperature=air)
     zenith, apparent, azimuth = (sun[name].to_numpy() for name in ("zenith", "apparent_zenith", "azimuth"))
     # One part gives the other. Where neither is known, or the sun is too low for that, Erbs's model splits the light.
     dhi = np.where(np.isnan(dhi), (ghi - dni * np.cos(np.radians(zenith))).clip(0, ghi), dhi)
     dni = np.where(np.isnan(dni), irradiance.dni(ghi, dhi, zenith), dni)
-    split, unknown = irradiance.erbs(ghi, zenith, times.dayofyear.to_numpy()), np.isnan(dni + dhi)
+    split, unknown = irradiance.erbs(ghi, zenith, times.day_of_year.to_numpy()), np.isnan(dni + dhi)
     dni, dhi = np.where(unknown, split["dni"], dni).clip(0), np.where(unknown, split["dhi"], dhi).clip(0)
     tilt, facing = pv.tilt, pv.azimuth
     if pv.tracking:

@@ -76,7 +76,7 @@ def test_verify_knows_the_keys(load):
     sun = hourly([300] * 24) | {"pv": {"latitude": 0, "longitude": 0, "tilt": 0, "azimuth": 180}}
     case = using(hourly([1, 2] * 24) | {"step": "30min", "amounts": True, "height": {"from": 1, "to": 128}})
     case["series"]["sun"] = sun
-    loaded = load(case)
+    loaded = load(case | {"generators": {"diesel": plant()}})
     assert loaded.profiles["s"] == pytest.approx([6] * 24)  # 3 an hour, times 128^(1/7)
     assert verify_result(solve(loaded)).failures == ()
 
@@ -87,9 +87,10 @@ PV = PLACE | {"tilt": 30, "azimuth": 200}
 
 @pytest.fixture(scope="module")
 def weather():
-    """Six weeks at Greensboro, by the middle of each hour."""
+    """Six weeks at Greensboro, by the middle of each hour. The model chain gives NaN for light with no diffuse part."""
     year, _ = pvlib.iotools.read_tmy3(f"{pvlib.__path__[0]}/data/723170TYA.CSV", coerce_year=2030)
     year.index -= pd.Timedelta("30min")
+    year["dhi"] = year["dhi"].clip(lower=year["ghi"].clip(upper=1))
     return year.loc["2030-05-01":"2030-06-11", ["ghi", "dni", "dhi", "temp_air", "wind_speed"]].astype(float)
 
 
@@ -128,7 +129,7 @@ def model_chain(weather, mount, losses=14, ratio=1.2):
 )
 def test_pv_agrees_with_the_model_chain(solar, weather, keys, mount, terms):
     case = solar(weather, PV | keys)
-    np.testing.assert_allclose(case.profiles["s"], model_chain(weather, mount, **terms), atol=2e-3)
+    np.testing.assert_allclose(case.profiles["s"], model_chain(weather, mount, **terms), atol=1e-4)
     assert not doubts(case)
 
 
@@ -138,13 +139,13 @@ def test_pv_from_global_irradiance_alone(solar, weather):
     expected = model_chain(
         weather.assign(dni=split["dni"], dhi=split["dhi"], temp_air=20, wind_speed=1), FixedMount(30, 200)
     )
-    np.testing.assert_allclose(solar(weather[["ghi"]].set_axis(["sun"], axis=1)).profiles["s"], expected, atol=2e-3)
+    np.testing.assert_allclose(solar(weather[["ghi"]].set_axis(["sun"], axis=1)).profiles["s"], expected, atol=1e-4)
 
 
 def test_pv_takes_the_sun_at_the_instants_of_pvgis(solar, weather):
     named = weather.set_axis(["G(h)", "Gb(n)", "Gd(h)", "T2m", "WS10m"], axis=1)
     case = solar(named, early="6min", above="Irradiance Time Offset (h): 0.1\n")
-    np.testing.assert_allclose(case.series["s"].values, model_chain(weather, FixedMount(30, 200)), atol=2e-3)
+    np.testing.assert_allclose(case.series["s"].values, model_chain(weather, FixedMount(30, 200)), atol=1e-4)
 
 
 def test_pv_on_the_plane(load):

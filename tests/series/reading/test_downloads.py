@@ -100,12 +100,11 @@ def test_layouts(read, edges, name):
     assert not result.warnings
 
 
-def test_a_test_reference_year_split_by_spaces(read, edges, warned):
+def test_a_test_reference_year_split_by_spaces(read, edges):
     legend = "Art des TRY : mittleres Jahr\nHH Stunde (MEZ!) {1..24}\nWG Wind in 10 m, Mittel [m/s]\n\n"
     content = legend + "     RW      HW MM DD HH     t   WG\n***\n"
     content += rows("3936500 2449500 {t.month:2} {t.day:2} {he:2}  -6.5 {n:4}", 48)
-    assert "'MEZ'" in warned(read(content, "WG"))
-    column = read(content, "WG", timezone="UTC+1")
+    column = read(content, "WG")
     assert (edges(column)[0], column.values[-1], column.warnings) == ("2001-01-13 23:00", 48, [])
 
 

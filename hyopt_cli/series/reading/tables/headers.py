@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, takewhile
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hyopt_cli.series.reading.table import mostly
-from hyopt_cli.series.reading.tables.grid import Grid, Shape, cell_at
-from hyopt_cli.series.reading.vocabulary import is_number, is_time_name, is_unit
+from hyopt_cli.series.reading.tables.grid import BLANKS, Grid, Shape, cell_at
+from hyopt_cli.series.reading.vocabulary import date_part, is_number, is_time_name, is_unit
 
 _MAX_ROWS = 5  # of a header
 
@@ -20,24 +20,29 @@ Row = list[str]
 def find_header(grid: Grid, above: Positions, comments: Positions, shape: Shape, width: int) -> int | None:
     """Among the plain rows and the comments above data rows of this width."""
     plain = _plain_header(grid, above, shape)
-    if plain is not None and len(grid.row(plain)) == width:
+    plain_row = [] if plain is None else grid.row(plain)
+    if len(plain_row) == width:
         return plain
-    # What looked like names may be a legend, with the header behind # below it.
+    # What looked like names may be a legend, with the header behind # below it, and maybe units below that.
     below = comments[comments > (-1 if plain is None else plain)][::-1][:_MAX_ROWS]
-    filled = [int(position) for position in below if any(uncommented(grid.row(position)))]
-    rows = {position: uncommented(grid.row(position)) for position in filled[: 1 if width == 1 else 2]}
-    fitting = [
-        position
-        for position, row in rows.items()
-        if len(row) == width and (width == 1 or not mostly(is_number, row)) and len(rows[filled[0]]) == width
-    ]
-    if plain is not None and len(grid.row(plain)) > width and all(grid.row(plain)[:width]):
-        fitting = [position for position in fitting if any(map(is_time_name, rows[position]))]
-    return min(fitting, key=lambda position: sum(map(is_unit, rows[position])), default=plain)
+    rows = [(int(position), row) for position in below if any(row := uncommented(grid.row(position)))]
+
+    def fits(row: Row) -> bool:
+        is_plain_header = len(plain_row) > width and all(plain_row[:width])
+        if len(row) == width and not is_plain_header:
+            return width == 1 or not mostly(is_number, row)
+        return 1 < width <= len(row) and any(is_time_name(name) and name.count(" ") < 2 for name in row)
+
+    fitting = takewhile(lambda entry: fits(entry[1]), rows[: 1 if width == 1 else 2])
+    return min(fitting, key=lambda entry: _units_in(entry[1]), default=(plain, []))[0]
+
+
+def _units_in(row: Row) -> int:
+    return sum(is_unit(cell) and not date_part(cell) for cell in row)
 
 
 def uncommented(row: Row) -> Row:
-    return [row[0].lstrip("#/ "), *row[1:]]
+    return [row[0].lstrip("#/" + BLANKS), *row[1:]]
 
 
 def _plain_header(grid: Grid, above: Positions, shape: Shape) -> int | None:

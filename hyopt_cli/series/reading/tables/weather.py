@@ -13,7 +13,6 @@ import numpy as np
 import polars as pl
 
 from hyopt_cli.series.reading.column import Note
-from hyopt_cli.series.reading.limits import check_size
 from hyopt_cli.series.reading.options import ReadOptions
 from hyopt_cli.series.reading.table import Table
 from hyopt_cli.series.reading.tables.grid import Grid
@@ -113,7 +112,6 @@ def read_tmy2(file: Path, lines: pl.Series) -> Table | None:
 
 
 def _data_below(grid: Grid, header_rows: int, names: Sequence[str], standard: str) -> Table:
-    check_size(grid.file, columns=len(names))
     body = np.flatnonzero(grid.cells.list.join("").str.contains(r"\S").to_numpy())
     body = body[body >= header_rows]
     cells = cache(lambda index: grid.column(index).gather(body))
@@ -136,14 +134,14 @@ def _epw(grid: Grid, head: list[list[str]]) -> Table:
     offset = re.search(r"Irradiance Time Offset \(h\): ?(-?\d\.?\d*)", " ".join(cell for row in head for cell in row))
     if not offset:
         return replace(table, remarks=[["Time zone", zone]])
-    # PVGIS writes the rows of its CSV file, which are in UTC, and counts the offset from the end of the hour.
+    # PVGIS writes the rows of its CSV file, which are in UTC, under the zone of the site.
     doubt = (
         f"PVGIS writes the hours of an EPW file in UTC, so they are read so, though the first row states the zone "
         f"{zone}. Set `timezone` to UTC to confirm that, or to the zone that they are in."
     )
     return replace(
         table,
-        remarks=[["Time zone", "UTC"], [f"Irradiance Time Offset (h): {float(offset[1]) + 1:.4f}"]],
+        remarks=[["Time zone", "UTC"], [offset[0]]],
         notes=(*table.notes, *([Note("time zone", doubt, warns=True)] if zone.strip("0.") else [])),
     )
 

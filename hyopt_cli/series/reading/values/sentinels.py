@@ -41,7 +41,7 @@ def without_sentinels(
     if markers is not None and not markers:
         return values, notes
     if (code := table.gap_codes.get(index)) is not None:
-        values = drop(values >= code if code > 1 else values == code, ", as the format has it")
+        return drop(values >= code if code > 1 else values == code, ", as the format has it"), notes
     suspects, low, high = _suspects(values)
     declared = _declared(table)
     for number in sorted({*suspects, *declared}):
