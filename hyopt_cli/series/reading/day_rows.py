@@ -67,6 +67,8 @@ def unfold_days(table: Table, options: ReadOptions) -> Table:
 
 def _clock_slots(table: Table) -> _Slots | None:
     bare = (re.sub(r"^\D*?(?=\d)| ?[\[(].*| ?[km]wh?$", "", fold(name)) for name in table.names)
+    if "0100" in table.names:
+        bare = (re.sub(r"^([0-2]\d)([0-5]\d)$", r"\1:\2", name) for name in table.names)
     clocks = {index: name for index, name in enumerate(bare) if is_clock(name)}
     if len(clocks) < _FEWEST_CLOCKS:
         return None

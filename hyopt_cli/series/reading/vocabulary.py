@@ -34,13 +34,14 @@ DATE = (
 CLOCK = (
     r"(?P<hour>[0-9]{1,2})(?P<twin>[abx*])??"
     r"(?:[:.h]?(?P<minute>[0-5][0-9])(?:[:.]?(?P<seconds>[0-5][0-9](?:[.,][0-9]+)?))?)?"
-    r"(?: ?(?P<half>[ap])\.?m\.?| uhr)?"
+    r"(?: ?(?P<half>[ap])\.?m\.?| uhr|h)?"
     # These tell a doubled hour from its twin, or name a zone that lies in several places.
     r"(?: ?\(?(?:(?P<late_twin>[abx*])|(?P<season>dst|std|[aci]st|summer|winter))\)?)?"
 )
 _DAY_OR_MONTH = rf"(?:[0-9]{{1,2}}|{_MONTH})"
 YEARLESS_DATE = rf"^'?(?:--)?({_DAY_OR_MONTH})([-./ ]) ?({_DAY_OR_MONTH})\.?"
-YEARLESS = rf"{YEARLESS_DATE}(?:,? +|t)([0-9]{{1,2}}(?:[:.h][0-5][0-9](?:$|[^0-9])| ?[ap]m))"
+_YEARLESS_STAMP = re.compile(rf"{YEARLESS_DATE}(?:,? +|t)([0-9]{{1,2}}(?:[:.h][0-5][0-9](?:\D.*)?| ?[ap]m|h))")
+_YEARLESS_DAY = re.compile(rf"[0-3]?[0-9](?:\.[01]?[0-9]\.|(?:[- ]|\. ?)(?:{MONTH_NAME})[a-zéû]{{0,6}}\.?)")
 _ZONES_BY_HOURS = {
     -10: "hst",
     -9: "akst",
@@ -97,7 +98,6 @@ _NUMBER = re.compile(
 )
 _PRICE = re.compile(r"price|preis|pris|prix|precio|tariff|[€$£]|\b(?:rrp|lb?mp|spp|cost|eur|usd|gbp|aud|nok|dkk|sek)\b")
 _DATE = re.compile(STAMP)
-_YEARLESS = re.compile(YEARLESS)
 _CLOCK = re.compile(r"\d{1,2}(?:[abx*]?:\d\d[-+:.\d a-z*()]*| ?[ap]m| ?- ?\d{1,2})")
 _DASHES = str.maketrans({"\N{EN DASH}": "-", "\N{MINUS SIGN}": "-"})
 
@@ -124,9 +124,11 @@ def is_date(cell: str) -> bool:
 
 
 def is_yearless(cell: str) -> bool:
-    """Whether a cell has a day, a month and a time of day, but no year."""
-    match = _YEARLESS.match(fold(cell))
-    return match is not None and not (match[2] == " " and (match[1] + match[3]).isdigit())
+    """Whether a cell has a day and a month, but no year. `03/14` and `Mar 14` need a time of day to show that."""
+    if match := _YEARLESS_STAMP.fullmatch(fold(cell)):
+        spaced_digits = match[2] == " " and (match[1] + match[3]).isdigit()
+        return not spaced_digits and _DATE.match(f"2000-01-01 {match[4]}") is not None
+    return _YEARLESS_DAY.fullmatch(fold(cell)) is not None
 
 
 def is_clock(cell: str) -> bool:
@@ -159,6 +161,10 @@ def name_words(name: str) -> str:
 
 def is_time_name(name: str) -> bool:
     return _TIME_NAME.search(name_words(name)) is not None
+
+
+def is_zone_name(name: str) -> bool:
+    return re.fullmatch(r"time ?zone|tz(?: cd)?|zeitzone|(?:utc|gmt) ?offset", name_words(name)) is not None
 
 
 def date_part(name: str) -> str | None:

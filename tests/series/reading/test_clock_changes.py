@@ -133,12 +133,16 @@ def test_no_key_shifts_a_file_that_gives_both_ends(read, edges, warned, header, 
         '"%b %d, %I:%M %p"',
         "%m-%dT%H:%M",
         "%d %B %H.%M",
+        "%m/%d %H",
+        "%d %b %H",
+        "%d.%m %H%M",
+        "%d-%b,%H:%M",
         "%m/%d,%H:%M",
     ],
 )
 def test_stamps_without_a_year(read, edges, form):
     times = [datetime(2030, 3, 14, 22) + timedelta(hours=hour) for hour in range(4)]
-    column = read(numbered("date,time" if "d,%" in form else "time", [time.strftime(form) for time in times]))
+    column = read(numbered("date,time" if ",%H" in form else "time", [time.strftime(form) for time in times]))
     assert column.typical
     assert unbroken(column, edges, "2001-03-14 22:00", 60)
     assert unbroken(column.on_years(2032, 2032), edges, "2032-03-14 22:00", 60)

@@ -45,6 +45,11 @@ READ = {
     "spaces and quotes": ('"time" "site load"\n' + rows('"{t:%Y-%m-%d %H:%M}" {n}'), "site load", "00:00"),
     "spaces and units": ("time load\n[UTC] [MW]\n" + rows("{t:%Y-%m-%dT%H:%M} {n}"), "load", "00:00"),
     "spaces, no header": (rows("{t:%Y-%m-%dT%H:%M} {n}"), None, "00:00"),
+    "a legend as wide as the data": ("T, in C, hourly\n# STN,time,T\n" + rows("9," + ISO), "T", "00:00"),
+    "dates as digits under any name": ("Data;Ora;PUN\n" + rows("{t:%Y%m%d};{he};{n}", 48), None, "00:00"),
+    "a column of offsets": ("time,utc_offset,load\n" + rows(ISO[:-3] + "-6,{n}"), None, "06:00"),
+    "a column that names the zone": ("time,tz,load\n" + rows(ISO[:-3] + "US/Central,{n}"), None, "06:00"),
+    "a price zone": ("time,zone,load\n" + rows(ISO[:-3] + "WEST,{n}"), None, "00:00"),
     "nasa power": (POWER.format("UTC") + rows("{t:%Y,%m,%d,%H},{n}"), None, "00:00"),
     "day of the year": ("YEAR,DOY,HR,WS\n" + rows("{t:%Y,%j,%H},{n}"), None, "00:00"),
     "nsrdb": (
@@ -111,6 +116,7 @@ def test_a_test_reference_year_split_by_spaces(read, edges):
 # Each could be read another way. The key that the warning names settles it.
 DOUBTFUL = {
     "local solar time": (POWER.format("LST") + rows("{t:%Y,%m,%d,%H},{n}"), {"timezone": "UTC+1"}),
+    "a zone in a title": ("Site A (UTC+2)\ntime,load\n" + rows(ISO), {"timezone": "UTC+2"}),
     "local time": ("Local time,load\n" + rows(ISO), {"timezone": "UTC"}),
     "prevailing time": ("datetime_beginning_ept,load\n" + rows(ISO), {"timezone": "America/New_York"}),
     "only the site's zone": ("Site Timezone,-6\ntime,load\n" + rows(ISO), {"timezone": "UTC"}),

@@ -23,6 +23,11 @@ def test_the_advice_names_every_column_that_it_takes(refusal):
     assert "`where: {area: 01}`" in refusal(LONG, "load", where=(("kind", "real"),))
 
 
+def test_places_that_overlap_only_in_part(refusal):
+    rows = [*((hour, "A") for hour in range(20)), (3, "B"), (4, "B")]
+    assert "name: A" in refusal("time,name,load\n" + "".join(f"2030-01-14 {hour}:00,{name},1\n" for hour, name in rows))
+
+
 def test_a_flag_on_the_doubled_hour_is_no_place(refusal):
     rows = zip((1, 2, 2, 3), "NNYN", strict=True)
     message = refusal("time,DSTFlag,load\n" + "".join(f"2030-10-27 0{hour}:00,{flag},1\n" for hour, flag in rows))
@@ -90,6 +95,10 @@ def test_any_whole_number_of_steps_a_year(read, warned, count, minutes):
     assert column.typical
     assert np.diff(column.edges).tolist() == [60 * minutes] * (365 * 1440 // minutes)
     assert "`step" in warned(column)
+
+
+def test_two_header_rows_without_stamps(read):
+    assert read("speed,speed\n10,80\n" + "5,6\n" * 8760, "speed 80").values.tolist() == [6] * 8760
 
 
 def test_start_and_step_date_a_file(read, edges):

@@ -21,20 +21,25 @@ def find_header(grid: Grid, above: Positions, comments: Positions, shape: Shape,
     """Among the plain rows and the comments above data rows of this width."""
     plain = _plain_header(grid, above, shape)
     plain_row = [] if plain is None else grid.row(plain)
-    if len(plain_row) == width:
-        return plain
     # What looked like names may be a legend, with the header behind # below it, and maybe units below that.
     below = comments[comments > (-1 if plain is None else plain)][::-1][:_MAX_ROWS]
     rows = [(int(position), row) for position in below if any(row := uncommented(grid.row(position)))]
 
     def fits(row: Row) -> bool:
-        is_plain_header = len(plain_row) > width and all(plain_row[:width])
-        if len(row) == width and not is_plain_header:
+        if len(plain_row) >= width and all(plain_row[1:width]):
+            return len(row) >= width > 1 and _names_times(row, shape) > _names_times(plain_row, shape)
+        if len(row) == width:
             return width == 1 or not mostly(is_number, row)
-        return 1 < width <= len(row) and any(is_time_name(name) and name.count(" ") < 2 for name in row)
+        return 1 < width < len(row) and _names_times(row, shape) > 0
 
     fitting = takewhile(lambda entry: fits(entry[1]), rows[: 1 if width == 1 else 2])
     return min(fitting, key=lambda entry: _units_in(entry[1]), default=(plain, []))[0]
+
+
+def _names_times(row: Row, shape: Shape) -> int:
+    names = [cell_at(row, shape.key)] if shape.dated else row
+    short = (name for name in names if name.count(" ") < 2 and not (shape.dated and is_unit(name)))
+    return sum(is_time_name(name) or bool(date_part(name)) for name in short)
 
 
 def _units_in(row: Row) -> int:
@@ -79,7 +84,7 @@ def column_names(header: Row, over: Sequence[Row], under: Sequence[Row]) -> tupl
     for row in telling:
         full = _joined(full, row)
     for row in reversed(over):
-        if _clashes(_joined(_carried_on(row), full)) < _clashes(full):
+        if clashes(_joined(_carried_on(row), full)) < clashes(full):
             full = _joined(_carried_on(row), full)
     counts = Counter(spanned)
     names = [long if name and counts[name] > 1 else name for name, long in zip(spanned, full, strict=True)]
@@ -95,5 +100,5 @@ def _joined(upper: Row, lower: Row) -> Row:
     return [f"{one} {other}".strip() for one, other in zip(upper, lower, strict=True)]
 
 
-def _clashes(names: Row) -> int:
+def clashes(names: Row) -> int:
     return len(list(filter(None, names))) - len(set(filter(None, names)))

@@ -14,7 +14,7 @@ from hyopt_cli.series.reading.column import Note, steps_a_year
 from hyopt_cli.series.reading.limits import check_size
 from hyopt_cli.series.reading.table import Table
 from hyopt_cli.series.reading.tables.grid import BLANKS, Grid, Shape, no_data, survey
-from hyopt_cli.series.reading.tables.headers import column_names, find_header, uncommented
+from hyopt_cli.series.reading.tables.headers import clashes, column_names, find_header, uncommented
 from hyopt_cli.series.reading.vocabulary import COMMENT, is_number
 
 MAX_MARGIN = 1000  # filled rows above or below the data
@@ -55,6 +55,8 @@ def find_table(grid: Grid, markers: Sequence[str] | None = None) -> Table:
     width = max(len(names), int(widths[body].max()))
     if width == 1:
         body = _with_empty_lines(grid, body, header, comment)
+    elif not shape.dated and clashes(names) and steps_a_year(len(body) - 1):
+        body = body[1:]  # a second header row of numbers, such as heights
 
     other_names: list[list[str]] = []
     names += [""] * (width - len(names))

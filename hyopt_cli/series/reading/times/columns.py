@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
@@ -23,6 +24,7 @@ from hyopt_cli.series.reading.vocabulary import (
     is_date,
     is_time_name,
     is_yearless,
+    is_zone_name,
     name_words,
 )
 
@@ -30,7 +32,7 @@ LEAP_YEAR = PLACEHOLDER_YEAR - 1  # in which every date without a year exists
 _EXCEL_DAYS_TO_1970 = 25_569
 _MIDNIGHT = r"[ T]0?0:00(?::00(?:\.0+)?)?(?:Z|[-+][0-9:]{4,5})?$| 12:00(?::00)? ?[Aa][Mm]$"
 _INTERVAL = re.compile(r"(?:\d:\d\d.*?(?: ?- ?| to | bis |/)\d.*[-./].*\d:\d\d|\d(?: - | to | bis )\d)")
-_ZONE_CELL = re.compile(rf"(?:{'|'.join(ZONE_HOURS)}|[aci]st)|(?:utc|gmt)? ?(?=.*:|utc|gmt){OFFSET}")
+_ZONE_CELL = re.compile(rf"(?:{'|'.join(ZONE_HOURS)}|[aci]st)|(?:utc|gmt)?(?:{OFFSET}|[0-9]|1[0-4])")
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns | None:
             numbered=clock.numbered,
             period=clock.period,
         )
-    elif found.daily and found.yearless and len(found.used) == 1:
+    elif found.daily and found.yearless and len(found.used) == 1 and not dated:
         return None  # 03/14 alone may as well be a month and its year
     return _with_zone_column(table, found)
 
@@ -112,6 +114,9 @@ def _dates(
                 return _from_codes(table, index, text, others)
             if mostly(_is_day_and_month, table.sample(index)):
                 return TimeColumns(table.text(index), [index], [*others, index], yearless=True, daily=True)
+        for index in range(len(table.names)):
+            if len(set(table.sample(index))) > 1 and _are_date_digits(table.sample(index)):
+                return _from_codes(table, index, table.text(index), others)
     if named is None or steps_a_year(len(table.rows)) or options.start:
         return None
     return TimeColumns(table.text(named), [named], [*others, named])  # parsing will name the first cell that is no date
@@ -121,10 +126,27 @@ def _is_day_and_month(cell: str) -> bool:
     return re.fullmatch(YEARLESS_DATE, fold(cell)) is not None and not re.fullmatch(r"\d+\.\d+", cell)
 
 
+def _has_three_parts(cell: str) -> bool:
+    return re.fullmatch(YEARLESS_DATE, fold(cell)) is None
+
+
+def _hours_in_place_of_years(table: Table, index: int) -> bool:
+    """In `03/14 01`, `03/14 02` the last number is an hour: years do not change from row to row."""
+    form = rf"{YEARLESS_DATE},? +([01]?\d|2[0-4])([0-5]\d)?"
+    stamps = [re.fullmatch(form, fold(cell)) for cell in table.text(index).head(30)]
+    parts = [(stamp[1], stamp[3], int(stamp[4]), stamp[5]) for stamp in stamps if stamp]
+    if len(parts) < len(stamps) or all(minute and hour in (19, 20) for *_, hour, minute in parts):
+        return False
+    return 2 * sum(one[:2] == other[:2] and one != other for one, other in pairwise(parts)) >= len(parts)
+
+
 def _from_text(table: Table, index: int, dated: list[int], others: list[int]) -> TimeColumns:
     name, sample = table.names[index], table.sample(index)
-    yearless = mostly(is_yearless, sample)
-    ends = [marks_by_name(table.names[other]) for other in dated]
+    yearless = mostly(is_yearless, sample) or _hours_in_place_of_years(table, index)
+    has_clock = mostly(_has_three_parts, sample) if yearless else _has_clock(table, index)
+    # The other end of an interval changes as often as this one.
+    partners = (other for other in dated if len(set(table.sample(other))) >= 0.9 * len(set(sample)))
+    ends = [marks_by_name(table.names[other]) for other in partners]
     marks = marks_by_name(name)
     is_interval = bool(_INTERVAL.search(fold(sample[0]))) or (marks != "end" and "end" in ends)
     order: DateOrder | None = None
@@ -137,7 +159,7 @@ def _from_text(table: Table, index: int, dated: list[int], others: list[int]) ->
         [index],
         others,
         yearless=yearless,
-        daily=not (yearless or _has_clock(table, index)),
+        daily=not has_clock,
         marks="start" if is_interval else marks,
         is_certain=is_interval or (marks == "end" and "start" in ends),
         order=order,
@@ -195,11 +217,11 @@ def _with_zone_column(table: Table, columns: TimeColumns) -> TimeColumns:
     if columns.daily or columns.period or re.search("(?i)utc|gmt", table.names[columns.used[0]]):
         return columns
     for index, name in enumerate(table.names):
-        if re.fullmatch(r"time ?zone|tz(?: cd)?|zone|zeitzone|(?:utc )?offset", name_words(name)):
+        if is_zone_name(name):
             cells, stamp = table.sample(index), re.match(STAMP, fold(columns.text[0]))
             is_open = not (stamp and (stamp["zone"] or stamp["sign"]))
             if is_open and cells and all(_ZONE_CELL.fullmatch(fold(cell)) for cell in cells):
-                text = (columns.text + " " + table.text(index)).str.strip_chars()
+                text = (columns.text + " " + table.text(index).str.replace(r"^([0-9])", "+${1}")).str.strip_chars()
                 return replace(columns, text=text, others=[*columns.others, index])
     return columns
 
@@ -222,14 +244,19 @@ def _preference(table: Table, index: int, options: ReadOptions) -> tuple[bool, .
 def _has_clock(table: Table, index: int) -> bool:
     """Whether a column of dates has times of day other than midnight."""
     cells = [*table.sample(index), *table.text(index).head(3)]
+    if mostly(is_yearless, cells):
+        return mostly(_has_three_parts, cells)
     return any(is_date(cell) and re.search("[1-9]", re.sub(DATE, "", fold(cell))) for cell in cells)
+
+
+def _are_date_digits(cells: list[str]) -> bool:
+    digits = r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:(?:[01]\d|2[0-5])(?:[0-5]\d){0,2})?"
+    return bool(cells) and all(re.fullmatch(digits, cell) for cell in cells)
 
 
 def _from_numbers(table: Table, index: int) -> pl.Series | None:
     """Stamps for a column of digits such as 2030013123, of Excel day numbers, or of Unix time."""
-    sample = table.sample(index)
-    digits = r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:(?:[01]\d|2[0-5])(?:[0-5]\d){0,2})?"
-    if sample and all(re.fullmatch(digits, cell) for cell in sample):
+    if _are_date_digits(table.sample(index)):
         return table.text(index)
     text = table.text(index)
     numbers = text.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False).to_numpy()

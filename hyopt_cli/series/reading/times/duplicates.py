@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from hyopt_cli.arrays import Ints
-from hyopt_cli.clock import DAY
+from hyopt_cli.clock import HOUR
 from hyopt_cli.errors import InputError
 from hyopt_cli.series.reading.long_tables import where_advice
 from hyopt_cli.series.reading.table import Table
@@ -13,7 +13,6 @@ from hyopt_cli.series.reading.times.columns import TimeColumns
 from hyopt_cli.series.reading.vocabulary import name_words
 
 _MAX_LISTED = 5
-_MOST_DOUBLED = 60  # rows in the doubled hour
 _SEASON_FLAG = re.compile(r"dst|repeat|daylight|summer|time ?zone|\btz\b|offset")
 
 
@@ -24,10 +23,9 @@ def duplicates_error(
     repeats = np.flatnonzero(np.diff(starts) == 0)
     flags = [index for index, name in enumerate(table.names) if _SEASON_FLAG.search(name_words(name))]
     many = 3 * len(repeats) > len(positions)
-    # The doubled hour has twins only, and on one day a year.
-    days = np.unique(starts[repeats] // DAY)
-    like_autumn = not many and bool((np.diff(repeats) > 1).all() and (np.diff(days) > 300).all())
-    like_autumn &= len(repeats) <= _MOST_DOUBLED * len(days)
+    # The doubled hour has twins only, and comes once a year.
+    hours = np.unique(starts[repeats] // HOUR)
+    like_autumn = not many and bool((np.diff(repeats) > 1).all() and (np.diff(hours) > 300 * 24).all())
     if not like_autumn and (advice := where_advice(table, starts, positions, {*columns.others, *flags})):
         return table.error(f"The time {columns.text[int(positions[repeats[0]])]} comes more than once. {advice}")
     if many and columns.daily:
@@ -37,6 +35,8 @@ def duplicates_error(
         )
     elif many and len(positions) > 8:
         cure = "If another column has the times of the values, set `time_column`. Otherwise keep one row for each time."
+    elif not like_autumn and len(positions) > 8:
+        cure = "Remove one of the rows."
     elif zone_is_fixed:
         cure = (
             "If the file is in local time with daylight saving, set `timezone` to a name such as Europe/Oslo. "

@@ -84,6 +84,6 @@ def _why_no_year(table: Table, options: ReadOptions) -> str:
         )
     return (
         f"Found no time column. Without one the file must hold a whole year, such as the 8,760 hours of a year, but "
-        f"it has {count:,} rows of data (rows {table.rows[0]} to {table.rows[-1]}). Date them with `start` and "
-        "`step`, or name a column of stamps with `time_column`."
+        f"it has {count:,} rows of data (rows {table.rows[0]} to {table.rows[-1]}). Correct them, date them "
+        "with `start` and `step`, or name a column of stamps with `time_column`."
     )

@@ -67,7 +67,8 @@ def _parse_any(table: Table, columns: TimeColumns, order: DateOrder | None) -> S
     tidy = text.str.to_lowercase().str.replace_all(r"\s{2,}|[^\S ]", " ")
     tidy = tidy.str.replace_all("[\N{EN DASH}\N{MINUS SIGN}]", "-")
     if columns.yearless:
-        tidy = tidy.str.replace(rf"{YEARLESS_DATE}(?:,? |t)", f"${{1}}${{2}}${{3}}${{2}}{LEAP_YEAR} ")
+        tidy = tidy.str.replace(rf"{YEARLESS_DATE}(?:,? |t|$)", f"${{1}}${{2}}${{3}}${{2}}{LEAP_YEAR} ")
+        tidy = tidy.str.strip_chars_end()
     fields = tidy.str.extract_groups(STAMP).struct.unnest()
     _require(table, text, (fields["first"].is_not_null() | fields["compact"].is_not_null()).to_numpy())
 

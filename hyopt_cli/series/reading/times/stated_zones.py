@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from hyopt_cli.series.reading.table import Table
-from hyopt_cli.series.reading.vocabulary import ZONE_HOURS, name_words
+from hyopt_cli.series.reading.vocabulary import ZONE_HOURS, is_zone_name, name_words
 
 _ABBREVIATIONS = "|".join(name.upper() for name in ZONE_HOURS if name not in ("z", "utc", "gmt", "west", "wet"))
 _ZONE = (
@@ -49,6 +49,9 @@ def stated_zone(table: Table, time_columns: Sequence[int]) -> Statement | None:
         sentence = rf"(?<!\w){re.escape(heading)} in ({_ZONE})"
         if found := next(filter(None, (re.search(sentence, line) for line in lines)), None):
             return Statement(found[1], around)
+    for index in (index for index, name in enumerate(table.names) if is_zone_name(name)):
+        if zones := table.sample(index):
+            return Statement(zones[0], f"the column '{table.names[index]}'", binds=len(set(zones)) == 1)
     local = next((name for name in headings if re.search(r"\b(?:local|lokal|lst\b|lt\b)", name_words(name))), None)
     for rank, zone in sorted(_keyed(table.remarks), key=lambda pair: pair[0]):
         if not (local and zone in _UTC):
@@ -58,8 +61,10 @@ def stated_zone(table: Table, time_columns: Sequence[int]) -> Statement | None:
     for line in lines:
         if found := re.search(rf"{_TIME_WORDS}{_VERBS}({_ZONE})", line):
             return Statement(found[1], around)
-    spoken = (line for line in lines if re.search(_TIME_WORDS, line))
-    mentions = [zone for line in spoken for zone in re.findall(_ZONE, line)]
+    # Letters such as EST may mean something else, unless the line speaks of time.
+    mentions = [
+        zone for line in lines for zone in re.findall(_ZONE, line) if not zone.isalpha() or re.search(_TIME_WORDS, line)
+    ]
     return Statement(mentions[0], around, binds=False) if mentions and mentions[0] not in _UTC else None
 
 
