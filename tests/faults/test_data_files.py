@@ -65,7 +65,7 @@ def test_files(run, command, count, step, start, mean, warning):
     ("command", "cure"),
     [
         ("long-table.csv --column Load", "--where Name=NORTH"),
-        ("long-table.csv --where Name=NORT", "Did you mean 'NORTH'?"),
+        ("long-table.csv --where Name=NORT", "Choose from: 'NORTH', 'SOUTH'"),
         ("long-table.csv --where NORTH", "COLUMN=VALUE"),
         ("heights-row.srw", "'Temperature 100', 'Speed 100', 'Temperature 120', 'Speed 120'"),
         ("two-header-rows.csv --column speed", "'speed 10', 'speed 80'"),

@@ -72,7 +72,8 @@ def _clock_slots(table: Table) -> _Slots | None:
     clocks = {index: name for index, name in enumerate(bare) if is_clock(name)}
     if len(clocks) < _FEWEST_CLOCKS:
         return None
-    if re.fullmatch(r"0?0:00(?::00)?|12(?::00)? ?am", clocks[max(clocks)]):
+    *_, late, last = clocks.values()
+    if re.fullmatch(r"0?0:00(?::00)?|12(?::00)? ?am", last) and re.match(r"1[2-9]|2\d|.*pm", late):
         clocks[max(clocks)] = "24:00"
     return _Slots(clocks, "time of day" if clocks[max(clocks)][:5] != "24:00" else "interval end")
 
@@ -83,7 +84,7 @@ def _numbered_slots(table: Table) -> _Slots | None:
         if match := _NUMBERED.fullmatch(fold(name)):
             families[match[1].strip(" _-."), match[4]][index] = int(match[2])
     (word, _), numbers = max(families.items(), key=lambda family: len(family[1]), default=(("", ""), {}))
-    distinct = list(dict.fromkeys(numbers.values()))
+    distinct = sorted(set(numbers.values()))
     step = period_length(len(distinct))
     if not step or distinct[0] > 1 or distinct != list(range(distinct[0], distinct[0] + len(distinct))):
         return None

@@ -1,5 +1,8 @@
 """Tables with a row for each time and place: takes the rows of one, and finds the columns that tell them apart."""
 
+import json
+import re
+import shlex
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
@@ -10,7 +13,7 @@ from numpy.typing import NDArray
 from hyopt_cli.errors import did_you_mean
 from hyopt_cli.series.reading.column import Note
 from hyopt_cli.series.reading.table import Table, mostly, quote
-from hyopt_cli.series.reading.vocabulary import is_number
+from hyopt_cli.series.reading.vocabulary import fold, is_number
 
 _MAX_LISTED = 10
 _MAX_SEARCHED = 50  # columns
@@ -22,7 +25,9 @@ def select_rows(table: Table, where: Sequence[tuple[str, str]]) -> Table:
         text = table.text(index)
         chosen = np.flatnonzero(_equal(text, value.strip()))
         if not len(chosen):
-            hint = did_you_mean(value, text.unique(maintain_order=True).head(1000))
+            labels = text.unique(maintain_order=True)
+            few = len(labels) <= _MAX_LISTED
+            hint = f"Choose from: {_listed(labels)}." if few else did_you_mean(value, labels.head(1000))
             raise table.error(f"`where`: no row has {quote(value)} in '{table.label(index)}'. {hint}")
         note = Note("rows", f"{len(chosen):,} where '{table.label(index)}' is {quote(value)}")
         table = replace(table.take(chosen), notes=(*table.notes, note), not_values=table.not_values | {index})
@@ -30,13 +35,19 @@ def select_rows(table: Table, where: Sequence[tuple[str, str]]) -> Table:
 
 
 def _equal(text: pl.Series, value: str) -> NDArray[np.bool_]:
-    """As written; or else in any letter case; or else as numbers, so that 7 finds 007 and 7.0."""
-    same = text == value
-    if not same.any():
-        same = text.str.to_lowercase() == value.lower()
-    if not same.any() and (number := pl.Series([value]).cast(pl.Float64, strict=False)[0]) is not None:
-        same = (text.cast(pl.Float64, strict=False) == number).fill_null(False)
-    return same.to_numpy()
+    """As written, and in stray other spellings: 7 finds 007 and 7.0. A spelling as common is another label."""
+    counts = dict(text.alias("label").value_counts().iter_rows())
+    exact, wanted = counts.get(value, 0), _plain(value)
+    alike = [label for label, count in counts.items() if (2 * count < exact or not exact) and _plain(label) == wanted]
+    return text.is_in([value, *alike]).to_numpy()
+
+
+def _plain(label: str) -> str:
+    return re.sub(r"^0*(\d+)(?:[.,]0*)?$", r"\1", fold(label).rstrip("."))
+
+
+def _listed(labels: pl.Series) -> str:
+    return ", ".join(map(quote, labels.head(_MAX_LISTED))) + ", ..." * (len(labels) > _MAX_LISTED)
 
 
 def where_advice(table: Table, times: NDArray[np.int64], positions: NDArray[np.int64], skip: Collection[int]) -> str:
@@ -61,13 +72,14 @@ def where_advice(table: Table, times: NDArray[np.int64], positions: NDArray[np.i
     else:
         return ""
     pairs = [(table.label(index), table.text(index)[0]) for index in chosen]
-    found = table.text(chosen[0]).unique(maintain_order=True)
-    listed = ", ".join(map(quote, found.head(_MAX_LISTED))) + ", ..." * (len(found) > _MAX_LISTED)
-    key = ", ".join(f"{name}: {value}" for name, value in pairs)
-    flags = " ".join(
-        f"--where '{name}={value}'" if " " in name + value else f"--where {name}={value}" for name, value in pairs
-    )
+    listed = _listed(table.text(chosen[0]).unique(maintain_order=True))
+    key = ", ".join(f"{_as_yaml(name)}: {_as_yaml(value)}" for name, value in pairs)
+    flags = " ".join("--where " + shlex.quote(f"{name}={value}") for name, value in pairs)
     return (
         f"The table has a row for each time and '{pairs[0][0]}' ({listed}). Choose one with `where: {{{key}}}`, "
         f"or {flags}."
     )
+
+
+def _as_yaml(text: str) -> str:
+    return text if re.fullmatch(r"\w[\w .-]*", text) else json.dumps(text, ensure_ascii=False)

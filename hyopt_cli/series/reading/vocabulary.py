@@ -151,7 +151,9 @@ def without_unit(name: str) -> str:
 
 def bare_words(name: str) -> str:
     """A name without its punctuation: `speed_80`, `Speed[80]` and `speed at 80 m` are alike."""
-    return "".join(re.findall(r"[^\W_]|(?<=\d)\W(?=\d)", re.sub(r" at |(?<=\d) ?m\b", " ", fold(name))))
+    return "".join(
+        re.findall(r"[^\W_]|(?<=\d)\W(?=\d)", re.sub(r" at |(?<=\d)(?:\.0)?(?: ?m)?\b(?![.,]\d)", " ", fold(name)))
+    )
 
 
 def name_words(name: str) -> str:

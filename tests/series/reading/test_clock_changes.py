@@ -40,6 +40,11 @@ def test_periods_of_part_of_a_day(read, edges):
     assert unbroken(read(content, timezone="Europe/London", step=1800), edges, "2030-10-26 23:00", 30)
 
 
+def test_a_damaged_period_is_named_by_its_row(refusal):
+    cells = [f"2030-01-{day},{n}" for day in (14, 15) for n in range(1, 49)]
+    assert "data.csv:7: " in refusal(numbered("date,period", cells).replace("14,6,", "14,six,"))
+
+
 def test_quarters_within_hours(read, edges):
     cells = [f"11/03/2030,{hour},{quarter}" for hour in (1, 2, 2, 3) for quarter in (1, 2, 3, 4)]
     content = numbered("Delivery Date,Delivery Hour,Delivery Interval", cells)

@@ -18,6 +18,12 @@ def test_where_takes_several_columns_and_numbers(read):
     assert read(LONG, where=(("Area", "2"), ("kind", "REAL"))).values.tolist() == [420, 421, 422]
 
 
+def test_where_takes_a_stray_spelling_but_no_other_label(read):
+    rows = [f"2030-01-14 0{hour}:00,{name},{hour}\n" for hour, name in enumerate(["North", "NORTH ", "North", "North"])]
+    rows += [f"2030-01-14 0{hour}:00,north,9\n" for hour in range(4)]
+    assert read("time,name,load\n" + "".join(rows), where=(("name", "North"),)).values.tolist() == [0, 1, 2, 3]
+
+
 def test_the_advice_names_every_column_that_it_takes(refusal):
     assert "`where: {kind: real, area: 01}`" in refusal(LONG, "load")
     assert "`where: {area: 01}`" in refusal(LONG, "load", where=(("kind", "real"),))

@@ -63,7 +63,7 @@ class Shape:
             return is_number(key) and len(row) > max(self.value_columns)
         if re.fullmatch(r"\d+[-./][-./:\d T]*", key):
             return True
-        return key[:1].isdigit() and self.has_number(row)
+        return key[:1].isdecimal() and self.has_number(row)
 
     def values(self, row: list[str]) -> list[str]:
         return [cell_at(row, index) for index in self.value_columns]

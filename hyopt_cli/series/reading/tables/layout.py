@@ -18,6 +18,7 @@ from hyopt_cli.series.reading.tables.headers import clashes, column_names, find_
 from hyopt_cli.series.reading.vocabulary import COMMENT, is_number
 
 MAX_MARGIN = 1000  # filled rows above or below the data
+_MOST_NUMBER_ROWS = 12  # between the header and the data. More are data whose stamps are damaged.
 
 
 def find_table(grid: Grid, markers: Sequence[str] | None = None) -> Table:
@@ -37,6 +38,11 @@ def find_table(grid: Grid, markers: Sequence[str] | None = None) -> Table:
     header = find_header(grid, filled[:first], comments, shape, widths[filled[first]])
     below_header = 0 if header is None else int(np.searchsorted(filled, header, side="right"))
     first = next((i for i in range(below_header, first) if shape.resembles(grid.row(filled[i]))), first)
+    if (
+        header is not None
+        and sum(shape.has_number(grid.row(at)) for at in filled[below_header:first]) > _MOST_NUMBER_ROWS
+    ):
+        first = next(i for i in range(below_header, first) if shape.has_number(grid.row(filled[i])))
     body = filled[first : last + 1]
 
     names: list[str] = []

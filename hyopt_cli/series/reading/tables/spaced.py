@@ -35,7 +35,7 @@ def is_spaced(sample: list[str], delimiter: str) -> bool:
 def _has_only_decimal_commas(line: str) -> bool:
     """Not so in `2030-01-31 23,5`, where the comma may as well follow an hour."""
     numbers = (re.fullmatch(r"[-+]?[\d.]+,\d+(?:[eE][-+]?\d+)?", word) for word in line.split() if "," in word)
-    return all(numbers) and not is_date(line.partition(",")[0].strip())
+    return all(numbers) and not any(is_date(cell.strip()) for cell in line.split(","))
 
 
 def read_spaced(file: Path, lines: pl.Series, options: ReadOptions) -> Table:

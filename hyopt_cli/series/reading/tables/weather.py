@@ -17,7 +17,7 @@ from hyopt_cli.series.reading.options import ReadOptions
 from hyopt_cli.series.reading.table import Table
 from hyopt_cli.series.reading.tables.grid import Grid
 from hyopt_cli.series.reading.tables.layout import find_table
-from hyopt_cli.series.reading.vocabulary import fold, is_number
+from hyopt_cli.series.reading.vocabulary import COMMENT, fold, is_number
 
 # The format's name for each field, pvlib's, and the number from which on it means no value.
 _EPW_FIELDS = (
@@ -79,10 +79,10 @@ _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct",
 
 def read_weather(grid: Grid, options: ReadOptions) -> Table | None:
     """None unless the file is EPW, SRW or TMY3."""
-    head = [grid.row(position) for position in range(min(len(grid.cells), 12))]
+    head = [grid.row(position) for position in range(min(len(grid.cells), 20))]
     labels = [row[0].upper() for row in head]
-    if labels[0] == "LOCATION" and "DATA PERIODS" in labels and len(head[0]) > 8:
-        return _epw(grid, head[: labels.index("DATA PERIODS") + 1])
+    if "LOCATION" in labels and "DATA PERIODS" in labels and len(site := head[labels.index("LOCATION")]) > 8:
+        return _epw(grid, head[: labels.index("DATA PERIODS") + 1], site[8])
     if len(head) > 5 and _is_srw(head):
         return _srw(grid, head)
     if len(head) > 2 and head[1][:2] == ["Date (MM/DD/YYYY)", "Time (HH:MM)"] and len(head[0]) > 3:
@@ -112,13 +112,15 @@ def read_tmy2(file: Path, lines: pl.Series) -> Table | None:
 
 
 def _data_below(grid: Grid, header_rows: int, names: Sequence[str], standard: str) -> Table:
-    body = np.flatnonzero(grid.cells.list.join("").str.contains(r"\S").to_numpy())
-    body = body[body >= header_rows]
+    filled = grid.cells.list.join("").str.contains(r"\S") & ~grid.column(0).str.contains(COMMENT)
+    body = np.flatnonzero(filled.to_numpy()[header_rows:]) + header_rows
+    numbers = np.flatnonzero(grid.column(0).str.contains(r"^[-+]?[0-9.]").to_numpy())
+    body = body[body <= numbers.max(initial=0)]  # without a footer
     cells = cache(lambda index: grid.column(index).gather(body))
     return Table(grid.file, names, grid.numbers[body], cells, (Note("standard", standard),))
 
 
-def _epw(grid: Grid, head: list[list[str]]) -> Table:
+def _epw(grid: Grid, head: list[list[str]], zone: str) -> Table:
     names, short_names, codes = zip(*_EPW_FIELDS, strict=True)
     table = _data_below(grid, len(head), names, "EPW")
     table = replace(table, other_names=[short_names], gap_codes={i: code for i, code in enumerate(codes) if code})
@@ -130,7 +132,6 @@ def _epw(grid: Grid, head: list[list[str]]) -> Table:
         clock = (minutes // 60).cast(pl.String) + ":" + (minutes % 60).cast(pl.String).str.zfill(2)
     new_year = (year.diff() == 1) & (month.diff() == -11)
     table = _with_stamps(table, clock, typical=bool(((year.diff() != 0) & ~new_year).any() or (year < 1700).any()))
-    zone = head[0][8]
     offset = re.search(r"Irradiance Time Offset \(h\): ?(-?\d\.?\d*)", " ".join(cell for row in head for cell in row))
     if not offset:
         return replace(table, remarks=[["Time zone", zone]])

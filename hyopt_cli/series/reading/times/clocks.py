@@ -67,20 +67,22 @@ def counted_clock(table: Table, parts: dict[str, int], free: list[int], step: in
             return _hours(table, [parts[part] for part in ("hour", "minute") if part in parts])
     if period is None and free and free[0] in counts:
         numbers = counts[free[0]]
-        if chosen or (period_length(count := numbers.n_unique()) and _highest(numbers) <= count + 1):
+        if chosen or (period_length(count := numbers.drop_nulls().n_unique()) and _highest(numbers) <= count + 1):
             period = free[0]
     return None if period is None else _periods(table, period, counts[period], step)
 
 
 def _counts(table: Table, index: int) -> pl.Series | None:
-    """The column, if it holds small whole numbers that vary."""
-    numbers = whole_numbers(table, index).cast(pl.Int64, strict=False)
-    valid = not numbers.has_nulls() and numbers.is_between(0, 300).all() and numbers.n_unique() > 1
-    return numbers if valid else None
+    """The column, if it holds small whole numbers that vary. A stray other cell is null, and is named later."""
+    numbers = whole_numbers(table, index).cast(pl.Float64, strict=False)
+    valid = (numbers.is_between(0, 300) & (numbers % 1 == 0)).fill_null(False)
+    if 20 * (~valid).sum() > len(valid) or numbers.filter(valid).n_unique() < 2:
+        return None
+    return numbers.set(~valid, None).cast(pl.Int64)
 
 
 def _highest(numbers: pl.Series) -> int:
-    return int(numbers.to_numpy().max())
+    return int(numbers.drop_nulls().to_numpy().max())
 
 
 def _hours(table: Table, columns: list[int]) -> Clock:
