@@ -92,7 +92,7 @@ class Peer:
             ports = {}
             for port, (bus, amount) in enumerate(converter.outputs.items(), start=1):
                 ports |= {f"bus{port}": bus, f"efficiency{port if port > 1 else ''}": amount}
-            rated = converter.outputs.get(converter.rated_bus, 1)
+            rated = converter.outputs.get(converter.unit_bus, 1)
             self.add("Link", name, bus0=converter.input, **ports, **self.plant(converter, rated))
         for name, link in spec.links.items():
             self.add_link(name, link)

@@ -1,6 +1,7 @@
 """Durations and instants as whole seconds (instants count from 1970, UTC), and their written forms."""
 
 from datetime import UTC, datetime, timedelta
+from typing import Literal
 
 HOUR = 3600
 DAY = 24 * HOUR
@@ -8,6 +9,8 @@ WEEK = 7 * DAY
 YEAR = 365 * DAY
 HOURS_PER_YEAR = YEAR // HOUR
 SECONDS_PER_UNIT = {"y": YEAR, "w": WEEK, "d": DAY, "h": HOUR, "min": 60, "s": 1}
+
+Period = Literal["day", "week", "month", "year"]
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, WithJsonSchema
 
-from hyopt_cli.clock import SECONDS_PER_UNIT, YEAR, to_instant
+from hyopt_cli.clock import HOUR, SECONDS_PER_UNIT, YEAR, to_instant
 
 LARGEST_NUMBER = 1e18
 LONGEST_DURATION = 1000 * YEAR
@@ -67,6 +67,10 @@ def parse_duration(value: Any) -> int:
     return seconds
 
 
+def _parse_hours(value: Any) -> float:
+    return parse_duration(value) / HOUR if re.fullmatch(_DURATION, str(value).strip()) else parse_number(value)
+
+
 def _parse_instant(value: Any) -> int:
     try:
         moment = datetime.fromisoformat(str(value).strip())
@@ -118,6 +122,12 @@ Limit = Annotated[
     SignedLimit,
     _require(lambda x: x >= 0, "0 or more"),
     _number_schema(rf"{_NUMBER}|\.?inf", minimum=0),
+]
+Hours = Annotated[
+    float,
+    BeforeValidator(_parse_hours),
+    _require(lambda x: x > 0, "above 0"),
+    _number_schema(f"{_NUMBER}|{_DURATION}", exclusiveMinimum=0),
 ]
 Count = Annotated[int, BeforeValidator(_parse_count), WithJsonSchema({"type": "integer", "minimum": 1})]
 Delay = Annotated[int, BeforeValidator(parse_duration), WithJsonSchema({"type": "string", "pattern": f"^{_DURATION}$"})]

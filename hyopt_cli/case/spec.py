@@ -1,20 +1,31 @@
 """The schema of a whole case."""
 
 import math
-from typing import Annotated, Any, NamedTuple, Self
+from collections.abc import Iterator
+from typing import Annotated, Any, Self, get_args
 
 from pydantic import BeforeValidator, WithJsonSchema, model_validator
 
-from hyopt_cli.case.components import Bus, Capacity, Contract, Converter, Generator, Link, Load, Market, Plant, Storage
+from hyopt_cli.case.components import (
+    Bus,
+    Component,
+    Contract,
+    Converter,
+    Generator,
+    Link,
+    Load,
+    Market,
+    Plant,
+    Sized,
+    Storage,
+)
+from hyopt_cli.case.limits import Limit
 from hyopt_cli.case.scalars import Share, Text, describe
 from hyopt_cli.case.section import Name, Section
 from hyopt_cli.case.series import Series
 from hyopt_cli.case.time import Time
 from hyopt_cli.case.values import ByNode, NodeNumber, NodeSignedLimit, SeriesRef, varying_values
 from hyopt_cli.version import CASE_FORMAT
-
-COMPONENT_KINDS = ("loads", "generators", "converters", "storages", "links", "markets", "contracts")
-POWER_SUFFIX = ".power"
 
 
 def _check_format(value: Any) -> int:
@@ -53,13 +64,6 @@ class Risk(Section):
         return self
 
 
-class Sized(NamedTuple):
-    capacity: Capacity
-    keys: tuple[str, ...]
-    bus: str
-    is_rate: bool = True
-
-
 class Spec(Section):
     """A hyopt case."""
 
@@ -89,6 +93,8 @@ class Spec(Section):
     """Purchases and sales."""
     contracts: dict[Name, Contract] = {}
     """Deliveries that are committed in advance."""
+    limits: dict[Name, Limit] = {}
+    """Bounds on sums: land, budgets, targets, matching, unserved energy and reserves."""
     time: Time = Time.model_construct()
     """The strategic tree and its scenarios."""
     variants: dict[Text, dict[str, Any] | None] = {}
@@ -115,17 +121,41 @@ class Spec(Section):
     def committed_plants(self) -> dict[str, Plant]:
         return {name: plant for name, plant in self.plants().items() if plant.commitment}
 
+    def members(self, section: str) -> dict[str, Component]:
+        members: dict[str, Component] = getattr(self, section)
+        return members
+
+    def components(self) -> Iterator[tuple[str, Component]]:
+        for section in KINDS:
+            yield from self.members(section).items()
+
     def capacities(self) -> dict[str, Sized]:
         """Everything that has a capacity, by the name it has in results."""
-        sized = {}
-        for name, generator in self.generators.items():
-            sized[name] = Sized(generator.capacity, ("generators", name, "capacity"), generator.bus)
-        for name, converter in self.converters.items():
-            sized[name] = Sized(converter.capacity, ("converters", name, "capacity"), converter.rated_bus)
-        for name, storage in self.storages.items():
-            sized[name] = Sized(storage.capacity, ("storages", name, "capacity"), storage.bus, is_rate=False)
-            if storage.power is not None:
-                sized[name + POWER_SUFFIX] = Sized(storage.power, ("storages", name, "power"), storage.bus)
-        for name, link in self.links.items():
-            sized[name] = Sized(link.capacity, ("links", name, "capacity"), link.from_)
-        return sized
+        return {
+            capacity_name(name, *sized.keys): sized._replace(keys=(section, name, *sized.keys))
+            for section in KINDS
+            for name, component in self.members(section).items()
+            for sized in component.capacities()
+        }
+
+    def quantities(self) -> dict[str, list[str]]:
+        """What a limit can sum, and who has each."""
+        rates = {rate: list(self.members(section)) for section, kind in KINDS.items() for rate in kind.rates}
+        return rates | {"available": [*self.plants()], "capacity": [*self.capacities()], "level": [*self.storages]}
+
+    def is_limited(self, name: str, *quantities: str) -> bool:
+        """Whether a limit counts any of these quantities of a component."""
+        return any(name in limit.terms.get(quantity, ()) for limit in self.limits.values() for quantity in quantities)
+
+
+KINDS: dict[str, type[Component]] = {
+    section: kind
+    for section, field in Spec.model_fields.items()
+    for kind in get_args(field.annotation)
+    if isinstance(kind, type) and issubclass(kind, Component)
+}
+"""By their section of a case."""
+
+
+def capacity_name(component: str, key: str = "capacity") -> str:
+    return component if key == "capacity" else f"{component}.{key}"

@@ -12,7 +12,7 @@ from hyopt_cli.case.document import Document, KeyPath
 from hyopt_cli.case.scalars import describe
 from hyopt_cli.case.section import KnownKeys, Names
 from hyopt_cli.case.series import Series
-from hyopt_cli.case.spec import COMPONENT_KINDS, Spec
+from hyopt_cli.case.spec import KINDS, Spec
 from hyopt_cli.case.time import DEFAULT_NODE, Selection, Time
 from hyopt_cli.errors import InputError, Problem, did_you_mean
 
@@ -31,7 +31,7 @@ def validate_document(document: Document) -> Spec:
         spec = Spec.model_validate(document.tree, context=_names(document))
     except ValidationError as error:
         raise InputError(*_located(document, error.errors()), *problems) from None
-    if problems:
+    if problems := [*problems, *_unknown_terms(document, spec)]:
         raise InputError(*problems)
     return spec
 
@@ -69,11 +69,29 @@ def _names(document: Document) -> Names:
 
 def _shared_names(document: Document) -> Iterator[Problem]:
     kind_of: dict[str, str] = {}
-    for kind in COMPONENT_KINDS:
+    for kind in KINDS:
         for name in document.names_in(kind):
             if kind_of.setdefault(name, kind) != kind:
                 message = f"This name is also used under '{kind_of[name]}'. Give each component its own."
                 yield document.problem((kind, name), message)
+
+
+def _unknown_terms(document: Document, spec: Spec) -> Iterator[Problem]:
+    known = spec.quantities() if spec.limits else {}
+    for limit_name, limit in spec.limits.items():
+        for quantity, factors in limit.terms.items():
+            keys = ("limits", limit_name, "terms", quantity)
+            if quantity not in known:
+                yield document.problem(keys, f"A limit cannot sum this. {did_you_mean(quantity, known)}")
+                continue
+            for name in (name for name in factors if name not in known[quantity]):
+                if own := [other for other, owners in known.items() if name in owners]:
+                    message = f"{describe(name)} has no '{quantity}'. Move it under one that it has: {', '.join(own)}."
+                else:
+                    message = (
+                        f"Nothing named {describe(name)} has a '{quantity}'. {did_you_mean(name, known[quantity])}"
+                    )
+                yield document.problem((*keys, name), message)
 
 
 def _located(document: Document, errors: list[ErrorDetails]) -> list[Problem]:

@@ -6,7 +6,18 @@ from typing import Annotated, Any, Generic, TypeVar
 from pydantic import BeforeValidator, Discriminator, Tag, ValidationInfo
 
 from hyopt_cli.case.document import KeyPath
-from hyopt_cli.case.scalars import Duration, Limit, NonNegative, Number, Positive, Share, SignedLimit, describe
+from hyopt_cli.case.scalars import (
+    Delay,
+    Duration,
+    Hours,
+    Limit,
+    NonNegative,
+    Number,
+    Positive,
+    Share,
+    SignedLimit,
+    describe,
+)
 from hyopt_cli.case.section import NodeName, Section, SeriesName
 from hyopt_cli.errors import did_you_mean
 
@@ -77,6 +88,15 @@ class SignedLimitByNode(ByNode[SignedLimit]): ...
 class DurationByNode(ByNode[Duration]): ...
 
 
+class DelayByNode(ByNode[Delay]): ...
+
+
+class HoursByNode(ByNode[Hours]): ...
+
+
+class ShareByNode(ByNode[Share]): ...
+
+
 class ProfileByNode(ByNode[_NumberOrSeries[Number]]): ...
 
 
@@ -89,6 +109,15 @@ class ShareProfileByNode(ByNode[_NumberOrSeries[Share]]): ...
 class LimitProfileByNode(ByNode[_NumberOrSeries[Limit]]): ...
 
 
+class FloorProfileByNode(ByNode[_NumberOrSeries[Number]]): ...
+
+
+class CeilingProfileByNode(ByNode[_NumberOrSeries[SignedLimit]]): ...
+
+
+MAY_OMIT_NODES = (LimitByNode, SignedLimitByNode, LimitProfileByNode, FloorProfileByNode, CeilingProfileByNode)
+"""Limits, which do not bind where no ancestor is listed."""
+
 N = TypeVar("N")
 _PerNode = Annotated[Annotated[T, FIRST] | Annotated[N, SECOND], _OR_BY_NODE]
 
@@ -98,10 +127,15 @@ NodeSize = _PerNode[Positive, SizeByNode]
 NodeLimit = _PerNode[Limit, LimitByNode]
 NodeSignedLimit = _PerNode[SignedLimit, SignedLimitByNode]
 NodeDuration = _PerNode[Duration, DurationByNode]
+NodeDelay = _PerNode[Delay, DelayByNode]
+NodeHours = _PerNode[Hours, HoursByNode]
+NodeShare = _PerNode[Share, ShareByNode]
 Profile = _PerNode[_NumberOrSeries[Number], ProfileByNode]
 AmountProfile = _PerNode[_NumberOrSeries[NonNegative], AmountProfileByNode]
 ShareProfile = _PerNode[_NumberOrSeries[Share], ShareProfileByNode]
 LimitProfile = _PerNode[_NumberOrSeries[Limit], LimitProfileByNode]
+FloorProfile = _PerNode[_NumberOrSeries[Number], FloorProfileByNode]
+CeilingProfile = _PerNode[_NumberOrSeries[SignedLimit], CeilingProfileByNode]
 
 
 def varying_values(part: Any, keys: KeyPath = ()) -> Iterator[tuple[KeyPath, SeriesRef | ByNode[Any]]]:
@@ -113,6 +147,6 @@ def varying_values(part: Any, keys: KeyPath = ()) -> Iterator[tuple[KeyPath, Ser
             yield from varying_values(value, (*keys, key))
 
 
-def series_in(value: SeriesRef | ByNode[Any]) -> list[SeriesRef]:
+def series_in(value: Value | None) -> list[SeriesRef]:
     options = value.by_node.values() if isinstance(value, ByNode) else [value]
     return [option for option in options if isinstance(option, SeriesRef)]

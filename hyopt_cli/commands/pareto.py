@@ -1,7 +1,7 @@
 """`hyopt pareto`"""
 
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated
 
 import typer
 
@@ -13,7 +13,9 @@ from hyopt_cli.commands.outputs import Outputs
 def pareto(
     *,
     source: o.Source,
-    against: Annotated[str, o.choice("emissions|shortage|penalty|cvar", "What to trade cost against.")],
+    against: Annotated[
+        str, o.choice("emissions|shortage|penalty|cvar", "What to trade cost against; or a limit's name.")
+    ],
     points: Annotated[int, typer.Option(metavar="N", help="How many limits to try, both ends included.")] = 7,
     output: Annotated[Path | None, o.output("FILE.nc", "The front", "CASE-VARIANTS-pareto.nc, here")] = None,
     report: o.Report = None,
@@ -35,7 +37,7 @@ def pareto(
         from hyopt_cli.studies.pareto import pareto_front
         from hyopt_cli.terminal.front import print_front
 
-        front = pareto_front(case, cast(Any, against), points, settings, control)
+        front = pareto_front(case, against, points, settings, control)
         outputs.write(front)
     outputs.tell(showing, summarise_front(front), lambda: print_front(front))
     exit_for(front.attrs["status"])

@@ -5,13 +5,16 @@ Rows are in order: a parent before its children, groups in sequence, steps in ti
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import get_args
 
 import numpy as np
 
 from hyopt_cli.arrays import Bools, Floats, Ints
-from hyopt_cli.clock import HOUR, WEEK, YEAR, format_instant
+from hyopt_cli.clock import DAY, HOUR, WEEK, YEAR, Period, format_instant
 
 NONE = -1
+PERIODS: tuple[str, ...] = get_args(Period)
+_SECONDS = {"day": DAY, "week": WEEK, "year": YEAR}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +50,11 @@ class Nodes:
             ancestors = self._lineage(node)
             ages[node, ancestors] = self.start[node] - self.start[ancestors]
         return ages
+
+    def serves(self, lead_time: Floats, lifetime: Floats) -> Bools:
+        """By node and building node, given those of each building node on the last axis."""
+        ready = self.ages - lead_time[..., np.newaxis, :]
+        return (ready >= 0) & (ready < lifetime[..., np.newaxis, :])
 
     def _lineage(self, node: int) -> list[int]:
         """The node, its parent, and so on up to the root."""
@@ -119,13 +127,17 @@ class Steps:
 
 
 @dataclass(frozen=True, eq=False)
-class Weeks:
-    """Each 168 h from the start of a scenario, for contracts. The last may be short."""
+class Periods:
+    """Days, weeks, months or other spans of each scenario. A step belongs to the one in which it begins."""
 
     of_step: Ints
+    first_step: Ints
     scenario: Ints
     number: Ints
-    is_whole: Bools
+    """Within its scenario, from 0."""
+    whole_hours: Floats
+    share: Floats
+    """Of those hours, which its steps cover."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,12 +176,35 @@ class Horizon:
         """Seconds from the start of its scenario."""
         return self.steps.start - self.scenarios.start[self.steps.scenario]
 
+    def periods(self, length: str | int) -> Periods:
+        """Calendar months; or days, weeks, years or so many seconds, counted from each scenario's start."""
+        if length not in self._periods:
+            if length == "month":
+                month = self.steps.start.astype("datetime64[s]").astype("datetime64[M]")
+                seconds = ((month + 1).astype("datetime64[s]") - month.astype("datetime64[s]")).astype(np.int64)
+                number = (month - month[self.steps.is_first][self.steps.scenario]).astype(np.int64)
+            else:
+                seconds = np.full(len(self.steps), _SECONDS[length] if isinstance(length, str) else length)
+                number = self.step_offset // seconds
+            opens = self.steps.is_first | np.diff(number, prepend=NONE).astype(bool)
+            first = np.flatnonzero(opens)
+            whole, share = seconds[first] / HOUR, np.add.reduceat(self.steps.seconds, first) / seconds[first]
+            of_step, scenario = np.cumsum(opens) - 1, self.steps.scenario[first]
+            self._periods[length] = Periods(of_step, first, scenario, number[first], whole, share)
+        return self._periods[length]
+
     @cached_property
-    def weeks(self) -> Weeks:
-        number = self.step_offset // WEEK
-        opens = self.steps.is_first | np.diff(number, prepend=NONE).astype(bool)
-        scenario, number = self.steps.scenario[opens], number[opens]
-        return Weeks(np.cumsum(opens) - 1, scenario, number, (number + 1) * WEEK <= self.scenarios.seconds[scenario])
+    def _periods(self) -> dict[str | int, Periods]:
+        return {}
+
+    def owner_of_steps(self, dim: str) -> Ints:
+        """The step, period, scenario or node that each step lies in."""
+        if dim in PERIODS:
+            return self.periods(dim).of_step
+        return {"step": np.arange(len(self.steps)), "scenario": self.steps.scenario, "node": self.step_node}[dim]
+
+    def first_steps(self, dim: str) -> Ints:
+        return np.flatnonzero(np.diff(self.owner_of_steps(dim), prepend=NONE))
 
     @cached_property
     def hours_per_year(self) -> Floats:
@@ -194,10 +229,9 @@ class Horizon:
             for name, group, node in zip(self.scenarios.names, self.scenarios.group, self.scenario_node, strict=True)
         )
 
-    @cached_property
-    def week_labels(self) -> tuple[str, ...]:
-        weeks = zip(self.weeks.scenario, self.weeks.number, strict=True)
-        return tuple(f"{self.scenario_labels[scenario]}.{number + 1}" for scenario, number in weeks)
+    def period_labels(self, dim: str) -> tuple[str, ...]:
+        periods = zip(self.periods(dim).scenario, self.periods(dim).number, strict=True)
+        return tuple(f"{self.scenario_labels[scenario]}.{number + 1}" for scenario, number in periods)
 
     def per_year(self, rates: Floats) -> Floats:
         """From rates by step, on the last axis, to the expected amount per year in each node."""

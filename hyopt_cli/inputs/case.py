@@ -9,8 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from hyopt_cli.arrays import Floats
+from hyopt_cli.arrays import Bools, Floats
+from hyopt_cli.case.components import Feed, Investment, Load
 from hyopt_cli.case.document import Document
+from hyopt_cli.case.limits import Limit
 from hyopt_cli.case.spec import Spec
 from hyopt_cli.case.values import ByNode, SeriesRef, Value
 from hyopt_cli.errors import Problem
@@ -59,13 +61,32 @@ class Case:
     def net_demand(self, bus: str, *, with_shortage: bool = False) -> Floats:
         """By step, of all the bus's loads: in full, or with all the shortage that is allowed."""
         net, gross = np.zeros((2, len(self.horizon.steps)))
-        for load in self.spec.loads.values():
-            if load.bus == bus:
-                demand = self.per_step(load.demand)
-                net += demand.clip(max=0) if with_shortage and load.shortage_cost is not None else demand
-                gross += np.abs(demand)
+        for load in self._loads_at.get(bus, ()):
+            demand = self.per_step(load.demand)
+            net += demand.clip(max=0) if with_shortage and load.shortage_cost is not None else demand
+            gross += np.abs(demand)
         # An inflow of 0.3 meets demands of 0.1 and 0.2, whatever their sum is in binary.
         return np.where(np.abs(net) < _CANCELLED * gross, 0, net)
+
+    @cached_property
+    def _loads_at(self) -> dict[str, list[Load]]:
+        loads: dict[str, list[Load]] = {}
+        for load in self.spec.loads.values():
+            loads.setdefault(load.bus, []).append(load)
+        return loads
+
+    def ratios(self, feed: Feed) -> Floats:
+        """By step: what the bus receives per unit of the flow."""
+        return feed.sign * self.per_step(feed.amount) / self.per_step(feed.per)
+
+    def bounds(self, limit: Limit) -> tuple[Floats, Floats]:
+        """Its `min` and `max` by step, and infinite where it has none."""
+        lowest = self.per_step(math.inf if limit.min is None else limit.min)
+        return np.where(lowest == math.inf, -math.inf, lowest), self.per_step(limit.max)
+
+    def serves(self, terms: Investment) -> Bools:
+        """By node and building node: whether what the one builds is available in the other."""
+        return self.horizon.nodes.serves(self.per_node(terms.lead_time), self.per_node(terms.lifetime or math.inf))
 
     def per_node(self, value: Value) -> Floats:
         return np.array(self.in_nodes(value), dtype=float)

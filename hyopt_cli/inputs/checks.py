@@ -6,17 +6,9 @@ from typing import Any
 import numpy as np
 
 from hyopt_cli.arrays import Bools
-from hyopt_cli.case.components import Investment
+from hyopt_cli.case.components import Investment, PartLoad
 from hyopt_cli.case.document import KeyPath
-from hyopt_cli.case.values import (
-    ByNode,
-    LimitByNode,
-    LimitProfileByNode,
-    SeriesRef,
-    SignedLimitByNode,
-    series_in,
-    varying_values,
-)
+from hyopt_cli.case.values import MAY_OMIT_NODES, ByNode, SeriesRef, series_in, varying_values
 from hyopt_cli.clock import WEEK, format_instant
 from hyopt_cli.errors import Problem
 from hyopt_cli.inputs.case import Case
@@ -25,25 +17,39 @@ from hyopt_cli.series.coverage import first_gap
 
 # Measured output can top the nameplate a little. Far above 1, it is in percent or in MW.
 HIGHEST_AVAILABILITY = 1.5
-_NEVER_NEGATIVE = {"availability", "shortage_cost", "max_buy", "max_sell", "penalty"}
+_HIGHEST = {"availability": HIGHEST_AVAILABILITY, "min_load": 1}
+_NEVER_NEGATIVE = {*_HIGHEST, "shortage_cost", "max_buy", "max_sell", "penalty", "inputs", "outputs"}
+_SHARE_CURES = {
+    "availability": (
+        "An availability is a share of capacity: for percent add 'scale: 0.01', for wind speed a 'power_curve'."
+    ),
+    "min_load": "A minimum load is a share of capacity: for percent add 'scale: 0.01'.",
+}
 
 
 def find_faults(case: Case) -> Iterator[Problem]:
+    yield from (unusable := [*_value_faults(case), *_rated_outputs(case)])
+    yield from _crossed_capacities(case)
+    yield from _crossed_hours(case)
+    yield from _crossed_limits(case)
+    yield from _open_builds(case)
+    yield from _cap_out_of_reach(case)
+    yield from _steps_across_weeks(case)
+    with np.errstate(all="ignore" if unusable else None):
+        yield from network_faults(case)
+
+
+def _value_faults(case: Case) -> Iterator[Problem]:
     for keys, value in varying_values(case.spec):
         yield from _root_without_value(case, keys, value)
         for reference in series_in(value):
             in_use = np.array([own == reference for own in case.in_nodes(value)])[case.horizon.step_node]
             yield from _series_faults(case, keys, reference, in_use)
-    yield from _crossed_limits(case)
-    yield from _cap_out_of_reach(case)
-    yield from _steps_across_weeks(case)
-    yield from network_faults(case)
 
 
 def _root_without_value(case: Case, keys: KeyPath, value: SeriesRef | ByNode[Any]) -> Iterator[Problem]:
     root = case.horizon.nodes.names[0]
-    is_limit = isinstance(value, LimitByNode | SignedLimitByNode | LimitProfileByNode)
-    if isinstance(value, ByNode) and root not in value.by_node and not is_limit:
+    if isinstance(value, ByNode) and root not in value.by_node and not isinstance(value, MAY_OMIT_NODES):
         yield case.document.problem(keys, f"The root node has no value to take. Add '{root}' under 'by_node'.")
 
 
@@ -52,16 +58,16 @@ def _series_faults(case: Case, keys: KeyPath, reference: SeriesRef, in_use: Bool
     used = steps.start[in_use], steps.seconds[in_use]
     if np.isnan(case.profiles[reference.series][in_use]).any():
         yield from filter(None, [first_gap(case.document, reference.series, series, *used)])
-    elif keys[-1] in _NEVER_NEGATIVE:
+    elif (key := keys[2] if len(keys) > 2 else "") in _NEVER_NEGATIVE:  # deeper keys are names
         _, index = series.overlapping(*used)
         values = series.values[index] * reference.scale
-        too_high = values > (HIGHEST_AVAILABILITY if keys[-1] == "availability" else np.inf)
+        too_high = values > _HIGHEST.get(str(key), np.inf)
         if (wrong := (values < 0) | too_high).any():
             first = wrong.argmax()
             row = series.row_of(index[first])
             place = f" ({series.file}, line {row})" if row else ""
             cure = (
-                "An availability is a share of capacity: for percent add 'scale: 0.01', for wind speed a 'power_curve'."
+                _SHARE_CURES[str(key)]
                 if too_high[first]
                 else "It cannot be negative. If this marks missing data, empty the cell and set 'fill'."
             )
@@ -71,11 +77,23 @@ def _series_faults(case: Case, keys: KeyPath, reference: SeriesRef, in_use: Bool
             )
 
 
-def _crossed_limits(case: Case) -> Iterator[Problem]:
+def _rated_outputs(case: Case) -> Iterator[Problem]:
+    for name, converter in case.spec.converters.items():
+        for bus, amount in converter.outputs.items():
+            is_needed = bus == converter.rated_on or (len(converter.outputs) == 1 and amount == 0)
+            if is_needed and not isinstance(amount, PartLoad) and (none := case.per_step(amount) == 0).any():
+                when = "" if amount == 0 else f" at {case.horizon.describe_step(int(none.argmax()))}"
+                yield case.document.problem(
+                    ("converters", name, "outputs", bus),
+                    f"Must be above 0, got 0{when}. To stop the plant, use 'availability'.",
+                )
+
+
+def _crossed_capacities(case: Case) -> Iterator[Problem]:
     for sized in case.spec.capacities().values():
         if isinstance(sized.capacity, Investment):
             highest = case.per_node(sized.capacity.max)
-            for key in ("min", "existing"):
+            for key in ("min",) if sized.capacity.retire else ("min", "existing"):
                 lowest = case.per_node(getattr(sized.capacity, key))
                 if (crossed := np.isfinite(lowest) & (lowest > highest)).any():
                     node = crossed.argmax()
@@ -86,9 +104,62 @@ def _crossed_limits(case: Case) -> Iterator[Problem]:
                     )
 
 
+def _crossed_hours(case: Case) -> Iterator[Problem]:
+    for name, storage in case.spec.storages.items():
+        if storage.hours is None:
+            continue
+        keys, fewest, most = (
+            ("storages", name, "hours"),
+            *map(case.per_node, (storage.fewest_hours, storage.most_hours)),
+        )
+        if (crossed := fewest > most).any():
+            node = int(crossed.argmax())
+            message = f"'min' ({fewest[node]:g}) is above 'max' ({most[node]:g}){_in_node(case, node)}."
+            yield case.document.problem(keys, f"{message} Lower the one or raise the other.")
+        elif not (
+            storage.power is None or isinstance(storage.power, Investment) or isinstance(storage.capacity, Investment)
+        ):
+            amount, power = case.per_node(storage.capacity), case.per_node(storage.power)
+            hours = np.divide(amount, power, out=np.where(amount > 0, np.inf, fewest), where=power > 0)
+            if (wrong := ~np.isclose(hours, hours.clip(fewest, most), rtol=1e-9)).any():
+                node = int(wrong.argmax())
+                message = f"The fixed 'capacity' and 'power' make {hours[node]:.9g} hours{_in_node(case, node)}."
+                yield case.document.problem(keys, f"{message} Remove 'hours' or 'power', or change either.")
+
+
+def _crossed_limits(case: Case) -> Iterator[Problem]:
+    for name, limit in case.spec.limits.items():
+        lowest, highest = case.bounds(limit)
+        if (crossed := lowest > highest).any():
+            step = int(crossed.argmax())
+            is_by_step = series_in(limit.min) or series_in(limit.max)
+            place = (
+                f" at {case.horizon.describe_step(step)}"
+                if is_by_step
+                else _in_node(case, case.horizon.step_node[step])
+            )
+            message = f"'min' ({lowest[step]:g}) is above 'max' ({highest[step]:g}){place}."
+            yield case.document.problem(("limits", name, "min"), f"{message} Lower the one or raise the other.")
+
+
+def _open_builds(case: Case) -> Iterator[Problem]:
+    for terms, keys, *_ in case.spec.capacities().values():
+        if isinstance(terms, Investment) and terms.build_cost:
+            is_open = np.isinf(case.per_node(terms.max)) & (case.serves(terms) @ (case.per_node(terms.build_cost) > 0))
+            if is_open.any():
+                message = f"'build_cost' needs a 'max'{_in_node(case, int(is_open.argmax()))} too. Add one there."
+                yield case.document.problem((*keys, "max"), message)
+
+
+def _in_node(case: Case, node: int) -> str:
+    names = case.horizon.nodes.names
+    return f" in node '{names[node]}'" if len(names) > 1 else ""
+
+
 def _cap_out_of_reach(case: Case) -> Iterator[Problem]:
     cap, plants = case.per_node(case.spec.economics.emission_cap), case.spec.plants().values()
     removes = any(p.emissions < 0 or (p.commitment and p.commitment.running_emissions < 0) for p in plants)
+    removes |= any(case.per_step(market.emissions).min() < 0 for market in case.spec.markets.values())
     if (cap < 0).any() and not removes:
         node = (cap < 0).argmax()
         yield case.document.problem(

@@ -10,7 +10,7 @@ from typing import Any
 from hyopt_cli.case.document import Document
 from hyopt_cli.case.edits import apply_edits
 from hyopt_cli.case.reader import read_document
-from hyopt_cli.case.spec import COMPONENT_KINDS, Spec
+from hyopt_cli.case.spec import KINDS, Spec
 from hyopt_cli.case.time import Time
 from hyopt_cli.case.validation import sound_series, sound_time, validate_document
 from hyopt_cli.errors import InputError, Problem
@@ -86,7 +86,7 @@ def _dates(time: Time) -> list[int]:
 
 
 def _check_size(document: Document, spec: Spec, steps: int) -> None:
-    parts = len(spec.buses) + sum(len(getattr(spec, kind)) for kind in COMPONENT_KINDS)
+    parts = len(spec.buses) + len(spec.limits) + sum(len(spec.members(section)) for section in KINDS)
     if steps > MAX_STEPS or steps * parts > MAX_COMPONENT_STEPS:
         message = (
             f"The model would have {steps:,} steps for {parts} buses and components. The limits are {MAX_STEPS:,} "

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 from hyopt_cli.arrays import Floats
@@ -17,15 +18,12 @@ class _Path(NamedTuple):
     start: str
     end: str
     ratio: float
+    """The least that the end can get for a unit from the start alone."""
 
 
 def network_faults(case: Case) -> Iterator[Problem]:
-    spec, paths = case.spec, list(_paths(case.spec))
-    stores = {storage.bus for storage in spec.storages.values()}
-    sources = stores | {market.bus for market in spec.markets.values() if market.buy_price is not None}
-    sources |= {generator.bus for generator in spec.generators.values()}
-    outlets = stores | {market.bus for market in spec.markets.values() if market.sell_price is not None}
-    outlets |= {name for name, bus in spec.buses.items() if bus.spill} | {c.bus for c in spec.contracts.values()}
+    spec, paths = case.spec, list(_paths(case))
+    sources, outlets = _dead_ends(spec, 1), _dead_ends(spec, -1) | {n for n, bus in spec.buses.items() if bus.spill}
     inflows = {load.bus for load in spec.loads.values() if case.per_step(load.demand).min() < 0}
     demands = {load.bus for load in spec.loads.values() if case.per_step(load.demand).max() > 0}
     may_go_short = any(load.shortage_cost is not None for load in spec.loads.values())
@@ -35,12 +33,16 @@ def network_faults(case: Case) -> Iterator[Problem]:
 
     ranges = {bus: (case.net_demand(bus, with_shortage=True), case.net_demand(bus)) for bus in spec.buses}
     giving = {bus for bus, (least, _) in ranges.items() if least.min() < 0}
+    onward: dict[str, set[str]] = {bus: set() for bus in spec.buses}
+    for path in paths:
+        onward[path.start].add(path.end)
+    supplied = _reached(sources, onward)
     for bus, (least, most) in ranges.items():
-        if least.max() > 0 and not _reached(bus, [(p.end, p.start) for p in paths]) & (sources | giving - {bus}):
+        if least.max() > 0 and bus not in supplied and bus not in _reached(giving - {bus}, onward):
             yield case.document.problem(("buses", bus), _without_supply(case, bus, least, bus in inflows))
-        if most.min() < 0 and bus not in outlets and all(path.start != bus for path in paths):
+        if most.min() < 0 and bus not in outlets and not onward[bus]:
             yield case.document.problem(("buses", bus), _without_outlet(case, bus, most, bus in demands))
-    if loop := _gaining_loop(spec):
+    if loop := _gaining_loop(spec, [path for path in paths if path.ratio > 0]):
         names, gain = loop
         yield case.document.problem(
             ("converters", next(name for name in spec.converters if name in names)),
@@ -68,17 +70,17 @@ def _first_excess(case: Case, bus: str, excess: Floats) -> str:
     return f"by {excess[step]:g} {case.spec.buses[bus].unit}/h at {case.horizon.describe_step(step)}"
 
 
-def _reached(bus: str, steps: list[tuple[str, str]]) -> set[str]:
-    reached = {bus}
-    while further := {end for start, end in steps if start in reached} - reached:
-        reached |= further
+def _reached(starts: set[str], onward: dict[str, set[str]]) -> set[str]:
+    reached, newest = set(starts), starts
+    while newest := {end for bus in newest for end in onward[bus]} - reached:
+        reached |= newest
     return reached
 
 
-def _gaining_loop(spec: Spec) -> tuple[list[str], float] | None:
+def _gaining_loop(spec: Spec, paths: list[_Path]) -> tuple[list[str], float] | None:
     """Components that, one after another, return more to a bus than they took; and by what factor."""
     # Bellman-Ford on logarithms: a bus that still gains after as many rounds as there are buses is fed by a loop.
-    paths, gain = list(_paths(spec)), dict.fromkeys(spec.buses, 0.0)
+    gain = dict.fromkeys(spec.buses, 0.0)
     reached_by: dict[str, _Path] = {}
     bus = None
     for _ in spec.buses:
@@ -98,10 +100,20 @@ def _gaining_loop(spec: Spec) -> tuple[list[str], float] | None:
     return [path.component for path in loop], math.prod(path.ratio for path in loop)
 
 
-def _paths(spec: Spec) -> Iterator[_Path]:
-    for name, converter in spec.converters.items():
-        yield from (_Path(name, converter.input, bus, ratio) for bus, ratio in converter.outputs.items())
-    for name, link in spec.links.items():
-        yield _Path(name, link.from_, link.to, link.efficiency)
-        if not link.one_way:
-            yield _Path(name, link.to, link.from_, link.efficiency)
+def _dead_ends(spec: Spec, sign: int) -> set[str]:
+    """The buses that something can feed (1) or draw from (-1) without touching another."""
+    return {
+        feeds[0].bus
+        for _, component in spec.components()
+        for rate, feeds in component.flows().items()
+        if len(feeds) == 1 and (feeds[0].sign == sign or component.rates[rate].is_signed)
+    }
+
+
+def _paths(case: Case) -> Iterator[_Path]:
+    for name, component in case.spec.components():
+        for feeds in component.flows().values():
+            starts, ends = ([feed for feed in feeds if feed.sign == sign] for sign in (-1, 1))
+            for start, end in product(starts, ends):
+                ratio = (case.ratios(end) / -case.ratios(start)).min() if len(starts) == 1 else 0
+                yield _Path(name, start.bus, end.bus, ratio if math.isfinite(ratio) else 0)

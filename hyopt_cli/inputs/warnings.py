@@ -20,6 +20,9 @@ def find_warnings(case: Case) -> Iterator[Problem]:
         *_storages(case),
         *_free_capacity(case),
         *_lifetimes(case),
+        *_lead_times(case),
+        *_curves(case.spec),
+        *_shifts(case),
         *_network(case.spec),
         *_spreads(case),
         *_series(case),
@@ -59,12 +62,13 @@ def _lifetimes(case: Case) -> Findings:
             continue
         lifetime, capex = case.per_node(terms.lifetime), case.per_node(terms.capex or 0)
         can_build = case.per_node(terms.max) > case.per_node(terms.existing)
-        serves_later = can_build & (nodes.ages > 0) & (nodes.ages < lifetime)
-        outstay = np.where(serves_later, nodes.ages + nodes.seconds[:, np.newaxis] - lifetime, 0)
+        ages = nodes.ages - case.per_node(terms.lead_time)
+        serves_later = can_build & (ages > 0) & case.serves(terms)
+        outstay = np.where(serves_later, ages + nodes.seconds[:, np.newaxis] - lifetime, 0)
         allowed = np.where(capex[:, np.newaxis] == capex, _OUTSTAY_AT_SAME_PRICE, _OUTSTAY_AT_OTHER_PRICE) * lifetime
         if (outstay > allowed).any():
             node, builder = np.unravel_index(np.where(outstay > allowed, outstay, 0).argmax(), outstay.shape)
-            inside = format_duration(round(lifetime[builder] - nodes.ages[node, builder]))
+            inside = format_duration(round(lifetime[builder] - ages[node, builder]))
             yield (
                 (*sized.keys, "lifetime"),
                 f"What node '{nodes.names[builder]}' builds reaches the end of its life {inside} into node "
@@ -72,6 +76,33 @@ def _lifetimes(case: Case) -> Findings:
                 f"{format_duration(round(outstay[node, builder]))}. Split '{nodes.names[node]}' after {inside}, "
                 "or let the lifetime end where a node does.",
             )
+
+
+def _lead_times(case: Case) -> Findings:
+    for terms, keys, *_ in case.spec.capacities().values():
+        if isinstance(terms, Investment) and terms.lead_time and not case.serves(terms).any():
+            yield (
+                (*keys, "lead_time"),
+                "No node starts while a build would be ready, so none can be built. "
+                "Add a node under 'time.nodes' that starts after the lead time, or remove it.",
+            )
+
+
+def _curves(spec: Spec) -> Findings:
+    for name, converter in spec.converters.items():
+        if (curve := converter.curve) and (dropped := curve[1].dropped()):
+            points = ", ".join(f"load {load:g} (yield {hull:.4g}, not {given:g})" for load, given, hull in dropped)
+            yield (
+                ("converters", name, "outputs", curve[0]),
+                f"The curve's concave hull drops {points}, as a plant of many stacks does better by running only "
+                "some. If yours cannot, set 'min_load' or 'commitment'. Remove such points to silence this.",
+            )
+
+
+def _shifts(case: Case) -> Findings:
+    for name, load in case.spec.loads.items():
+        if load.shift and len(case.horizon.periods(load.shift.within).share) == len(case.horizon.steps):
+            yield ("loads", name, "shift"), "'within' is no longer than a step, so no demand can move. Lengthen it."
 
 
 def _spreads(case: Case) -> Findings:

@@ -3,21 +3,21 @@
 from functools import cached_property
 
 import numpy as np
-import xarray as xr
 
 from hyopt_cli.arrays import Floats
 from hyopt_cli.model.build import Model
+from hyopt_cli.model.terms import Charge
 
 COST_PARTS = (
     *("investment", "fixed", "operation", "starts", "running", "carbon", "shortage"),
-    *("purchases", "sales", "contract_revenue", "contract_penalty", "risk"),
+    *("purchases", "sales", "contract_revenue", "contract_penalty", "risk", "peak_charge"),
 )
 
 
 class Accounts:
     def __init__(self, model: Model, values: Floats) -> None:
         self._model, self._values, self._horizon = model, values, model.case.horizon
-        self._paid = [(part, "step" in price.dims, self._total(name, price)) for part, name, price in model.costs]
+        self._paid = [(part, charge.is_hourly, self._total(charge)) for part, charge in model.costs]
 
     @cached_property
     def parts(self) -> Floats:
@@ -51,12 +51,15 @@ class Accounts:
 
     @cached_property
     def emissions(self) -> Floats:
-        hourly = sum((self._total(*term) for term in self._model.emissions), np.zeros(len(self._horizon.steps)))
+        hourly = sum(map(self._total, self._model.emissions), np.zeros(len(self._horizon.steps)))
         return self._horizon.per_year(hourly)
 
-    def _total(self, variable: str, factor: xr.DataArray) -> Floats:
-        grid = self._model.program.columns[variable].arrange(self._values).variable
-        return (grid * factor.variable).sum(axis=0).to_numpy()
+    def _total(self, charge: Charge) -> Floats:
+        family = self._model.program.columns[charge.variable]
+        grid = family.arrange(self._values).to_numpy()
+        if charge.is_hourly and family.dims[-1] != "step":
+            grid = grid[:, self._horizon.owner_of_steps(family.dims[-1])]
+        return np.asarray((grid * charge.factor.to_numpy().reshape(len(grid), -1)).sum(axis=0))
 
 
 def tail_measures(costs: Floats, weights: Floats, alpha: float) -> tuple[float, float]:

@@ -3,21 +3,19 @@
 import numpy as np
 import xarray as xr
 
-from hyopt_cli.model.formulation import Formulation, total
+from hyopt_cli.case.components import Feed
+from hyopt_cli.model.expression import total
+from hyopt_cli.model.formulation import Formulation
 
 
 def add_balance(f: Formulation) -> None:
-    if flexible := f.members("load", {n: d for n, d in f.spec.loads.items() if d.shortage_cost is not None}):
-        shortage = f.variable("shortage", flexible, upper=flexible.per_step(lambda d: d.demand).clip(min=0))
-        f.inject(shortage, flexible, lambda d: {d.bus: 1})
-        f.pay("shortage", shortage, flexible.per_step(lambda d: d.shortage_cost or 0))
     if outlets := f.members("outlet", {name: name for name, bus in f.spec.buses.items() if bus.spill}):
-        f.inject(f.variable("spill", outlets), outlets, lambda bus: {bus: -1})
+        f.inject(f.variable("spill", outlets), outlets, lambda bus: [Feed(bus, -1)])
     if not f.injections:
         # Inflows alone leave nothing to decide. A spill that is held at 0 gives the balances and solvers a column.
         closed = f.members("outlet", {name: name for name in f.spec.buses})
-        f.inject(f.variable("spill", closed, upper=0), closed, lambda bus: {bus: -1})
+        f.inject(f.variable("spill", closed, upper=0), closed, lambda bus: [Feed(bus, -1)])
 
     buses, steps = f.indexes["bus"], f.indexes["step"]
     demand = np.array([f.case.net_demand(bus) for bus in buses])
-    f.require("balance", lambda: total(f.injections) == xr.DataArray(demand, [buses, steps]))
+    f.require("balance", lambda: total(f.injections).transposed() == xr.DataArray(demand, [buses, steps]))

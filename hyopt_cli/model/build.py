@@ -1,30 +1,32 @@
 """Putting the model together."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, cast
 
 import linopy
 import numpy as np
-import xarray as xr
 
 from hyopt_cli.arrays import Floats
-from hyopt_cli.horizon.structure import Horizon
+from hyopt_cli.horizon.structure import PERIODS, Horizon
 from hyopt_cli.inputs.case import Case
 from hyopt_cli.model.balance import add_balance
 from hyopt_cli.model.capacity import add_capacity
 from hyopt_cli.model.contracts import add_contracts
 from hyopt_cli.model.emissions import add_emissions
 from hyopt_cli.model.formulation import Formulation, names_index
+from hyopt_cli.model.limits import add_limits
 from hyopt_cli.model.links import add_links
+from hyopt_cli.model.loads import add_loads
 from hyopt_cli.model.markets import add_markets
 from hyopt_cli.model.objective import add_objective
 from hyopt_cli.model.plants import add_converters, add_generators
 from hyopt_cli.model.program import Family, Layout, Program
 from hyopt_cli.model.storage import add_storages
+from hyopt_cli.model.terms import Charge, Reading
 
-# In order: capacities come first, and the last three close the sums that the others add to.
+# In order: capacities come first, and the last four close the sums that the others add to.
 _PARTS = (
     add_capacity,
     add_generators,
@@ -33,7 +35,9 @@ _PARTS = (
     add_links,
     add_markets,
     add_contracts,
+    add_loads,
     add_balance,
+    add_limits,
     add_emissions,
     add_objective,
 )
@@ -46,38 +50,51 @@ class Model:
 
     case: Case
     program: Program
-    costs: list[tuple[str, str, xr.DataArray]]
-    """The part, the variable, and its cost per hour (by step) or per year (by node)."""
-    emissions: list[tuple[str, xr.DataArray]]
+    costs: list[tuple[str, Charge]]
+    """With the name of the part."""
+    emissions: list[Charge]
+    readings: dict[tuple[str, str], Reading]
 
     def expected_cost(self) -> Floats:
         """The factor of each column in the objective at beta = 0."""
-        return self._factors([(name, price) for _, name, price in self.costs], self.case.horizon.nodes.weight)
+        return self._factors([charge for _, charge in self.costs], self.case.horizon.nodes.weight)
 
-    def yearly_mean(self, terms: Iterable[tuple[str, xr.DataArray]]) -> Floats:
-        """The factor of each column in the terms' expected amount per year, over the whole horizon."""
-        return self._factors(terms, self.case.horizon.nodes.share_of_time)
+    def yearly_mean(self, charges: Iterable[Charge]) -> Floats:
+        """The factor of each column in the charges' expected amount per year, over the whole horizon."""
+        return self._factors(charges, self.case.horizon.nodes.share_of_time)
 
-    def _factors(self, terms: Iterable[tuple[str, xr.DataArray]], node_weight: Floats) -> Floats:
+    def _factors(self, charges: Iterable[Charge], node_weight: Floats) -> Floats:
         horizon, factors = self.case.horizon, np.zeros(len(self.program.cost))
-        weights = {"node": node_weight, "step": node_weight[horizon.step_node] * horizon.hours_per_year}
-        for variable, factor in terms:
-            family = self.program.columns[variable]
-            grid = factor.variable.set_dims(dict(zip(family.dims, map(len, family.indexes), strict=True)))
-            factors[family.span] += (grid.to_numpy() * weights[family.dims[-1]]).ravel()[family.cells]
+        for charge in charges:
+            family = self.program.columns[charge.variable]
+            time = "step" if charge.is_hourly else "node"
+            weight = node_weight[horizon.step_node] * horizon.hours_per_year if charge.is_hourly else node_weight
+            grid = charge.factor.variable.set_dims({family.dims[0]: len(family.indexes[0]), time: len(weight)})
+            weighted = grid.to_numpy() * weight
+            if family.dims[-1] != time:
+                weighted = np.add.reduceat(weighted, horizon.first_steps(family.dims[-1]), axis=1)
+            factors[family.span] += weighted.ravel()[family.cells]
         return factors
 
 
 def build_model(case: Case) -> Model:
+    return _built(case, _PARTS)
+
+
+def build_design(case: Case) -> Program:
+    """Only the capacities and what they cost. Its columns are the first of the whole model's."""
+    return _built(case, (add_capacity, add_objective)).program
+
+
+def _built(case: Case, parts: Iterable[Callable[[Formulation], None]]) -> Model:
     # v1 semantics align by label and refuse NaN; the option is global, so it is set only for the build.
     with _OPTIONS_LOCK, linopy.options as options:
         options.set_value(semantics="v1")
         formulation = Formulation(case)
-        for add_part in _PARTS:
+        for add_part in parts:
             add_part(formulation)
         program = _to_program(formulation.model, case.horizon)
-    costs = [(part, term.variable.name, term.factor) for part, term in formulation.costs]
-    return Model(case, program, costs, [(t.variable.name, t.factor) for t in formulation.emissions])
+    return Model(case, program, formulation.costs, formulation.emissions, formulation.readings)
 
 
 def _to_program(model: linopy.Model, horizon: Horizon) -> Program:
@@ -101,12 +118,13 @@ def _layout(container: Any, horizon: Horizon) -> Layout:
         "node": horizon.nodes.names,
         "group": horizon.group_labels,
         "scenario": horizon.scenario_labels,
-        "week": horizon.week_labels,
     }
+    all_labels = {name: item.labels for name, item in container.items()}
+    used = {dim for labels in all_labels.values() for dim in labels.dims}
+    names |= {dim: horizon.period_labels(dim) for dim in PERIODS if dim in used}
     layout, first = Layout(), 0
-    for name, item in container.items():
-        labels = item.labels
-        dims = sorted(labels.dims, key=lambda dim: dim == "step" or dim in names)
+    for name, labels in all_labels.items():
+        dims = sorted(labels.dims, key=lambda dim: dim in ("step", "vintage") or dim in names)
         at = dict(zip(labels.dims, np.nonzero(labels.to_numpy() != -1), strict=True))
         cells = np.ravel_multi_index([at[dim] for dim in dims], [labels.sizes[dim] for dim in dims])
         indexes = tuple(names_index(dim, names[dim]) if dim in names else labels.indexes[dim] for dim in dims)

@@ -9,7 +9,9 @@ import xarray as xr
 from hyopt_cli.arrays import Floats
 from hyopt_cli.case.components import Capacity, Investment
 from hyopt_cli.clock import YEAR
-from hyopt_cli.model.formulation import Formulation, present
+from hyopt_cli.inputs.case import Case
+from hyopt_cli.model.formulation import Formulation
+from hyopt_cli.model.retirement import still_open
 
 
 def add_capacity(f: Formulation) -> None:
@@ -22,25 +24,36 @@ def add_capacity(f: Formulation) -> None:
         components.per_node(lambda c: c.max),
     )
     buildable = f.members("component", f.spec.capacities()).each(lambda s: isinstance(s.capacity, Investment))
-    installed = f.variable("capacity", components, "node", lower=lowest.clip(min=existing), upper=highest)
+    retires = components.each(lambda c: c.retire)
+    stays = existing * ~retires
+    installed = f.variable("capacity", components, "node", lower=lowest.clip(min=stays), upper=highest)
     f.pay("fixed", installed, components.per_node(lambda c: c.fixed_cost))
     if not buildable.any():
         return
-    built = f.variable("built", components, "node", where=buildable)
-    lifetime = components.per_node(lambda c: c.lifetime or math.inf)
-    serves = _serves(f, lifetime)
-    from_builds = (present(built).rename(node="built_in") * serves).sum("built_in")
-    f.require("installed", lambda: installed - from_builds == existing, buildable)
+    lifetime, node = components.per_node(lambda c: c.lifetime or math.inf), f.indexes["node"]
+    serves = xr.DataArray(
+        [f.case.serves(c) for c in components.specs], [components.index, node, node.rename("built_in")]
+    )
+    is_of_use = serves.any("node").rename(built_in="node")
+    built = f.variable("built", components, "node", upper=xr.where(is_of_use, np.inf, 0), where=buildable)
+    builder = xr.DataArray(np.tile(np.arange(len(node)), (len(node), 1)), [node, node.rename("built_in")])
+    from_builds = (built.at(node=builder) * (serves & ~retires)).sum("built_in")
+    if retires.any():
+        from_builds += still_open(f, components, built, serves)
+    f.require("installed", lambda: installed - from_builds == stays, buildable)
 
     # A build pays its annuity wherever it serves. The objective weighs it as a cost of the building node.
     node_weight = f.over("node", f.horizon.nodes.weight)
     paying_weight = (serves * node_weight).sum("node").rename(built_in="node")
     annuity = lifetime.copy(data=annuity_factor(f.spec.economics.discount_rate, lifetime.to_numpy() / YEAR))
-    f.pay(
-        "investment",
-        built,
-        components.per_node(lambda c: c.capex or 0) * annuity * paying_weight / node_weight,
-    )
+    f.pay("investment", built, components.per_node(lambda c: c.capex or 0) * annuity * paying_weight / node_weight)
+
+    if any(c.build_cost for c in components.specs):
+        lump = components.per_node(lambda c: c.build_cost) * annuity * paying_weight / node_weight
+        building = f.variable("building", components, "node", upper=1, where=lump > 0, integer=True)
+        largest = lump.copy(data=[_largest_builds(f.case, c) for c in components.specs]).where(lump > 0, 0)
+        f.require("build_decision", lambda: built <= building * largest, lump > 0)
+        f.pay("investment", building, lump)
 
     in_units = components.each(lambda c: c.unit_size is not None)
     if in_units.any():
@@ -63,8 +76,10 @@ def annuity_factor(rate: float, years: Floats) -> Floats:
     return rate / -np.expm1(-years * math.log1p(rate)) if rate else 1 / years
 
 
-def _serves(f: Formulation, lifetime: xr.DataArray) -> xr.DataArray:
-    """1 where what is built in one node is available in another, by component."""
-    index = f.indexes["node"]
-    ages = xr.DataArray(f.horizon.nodes.ages, [index, index.rename("built_in")])
-    return (ages < lifetime.rename(node="built_in")).astype(float).transpose("component", "node", "built_in")
+def _largest_builds(case: Case, terms: Investment) -> Floats:
+    """By building node: what `max` leaves room for in the nodes that it serves."""
+    serves, highest = case.serves(terms), case.per_node(terms.max)[:, np.newaxis]
+    if not terms.retire:
+        return np.asarray(np.where(serves, highest - case.per_node(terms.existing)[:, np.newaxis], np.inf).min(axis=0))
+    largest = np.where(serves, highest, 0).max(axis=0)
+    return np.asarray(largest + case.per_node(terms.unit_size or 0))  # the last unit may be partly closed at once

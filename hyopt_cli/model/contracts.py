@@ -2,10 +2,10 @@
 
 import numpy as np
 import xarray as xr
-from linopy import Variable
 
 from hyopt_cli.case.components import Contract
-from hyopt_cli.model.formulation import Formulation, Members, sum_into, take
+from hyopt_cli.model.expression import Variable
+from hyopt_cli.model.formulation import Formulation, Members
 
 
 def add_contracts(f: Formulation) -> None:
@@ -13,34 +13,33 @@ def add_contracts(f: Formulation) -> None:
     if not contracts:
         return
     max_rate, price = contracts.per_step(lambda c: c.max_rate), contracts.per_step(lambda c: c.price)
-    delivered, shortfall = (f.variable(name, contracts, upper=max_rate) for name in ("delivered", "shortfall"))
-    f.inject(delivered, contracts, lambda c: {c.bus: -1})
+    delivered = f.flow("delivered", contracts, upper=max_rate)
+    shortfall = f.variable("shortfall", contracts, upper=max_rate)
     f.pay("contract_revenue", delivered, -price)
     f.pay("contract_revenue", shortfall, -price)
     f.pay("contract_penalty", shortfall, contracts.per_step(lambda c: c.penalty))
 
     committed, limited = delivered + shortfall, contracts.each(lambda c: c.commit == "hourly") & (max_rate < np.inf)
     f.require("hourly_commitment", lambda: committed <= max_rate.where(limited, 0), limited)
-    for commit, dim, owner in (("weekly", "week", f.horizon.weeks.of_step), ("flat", "node", f.horizon.step_node)):
+    for commit, dim in (("weekly", "week"), ("flat", "node")):
         if (chosen := contracts.each(lambda c: c.commit) == commit).any():
-            highest = max_rate.to_numpy()[:, np.unique(owner, return_index=True)[1]]
-            upper = xr.DataArray(highest, [contracts.index, f.indexes[dim]])
+            upper = xr.DataArray(max_rate.to_numpy()[:, f.horizon.first_steps(dim)], [contracts.index, f.index(dim)])
             rate = f.variable(f"{commit}_rate", contracts, dim, upper=upper, where=chosen)
-            rows = committed == take(rate, **{dim: f.over("step", owner)})
+            rows = committed == rate.at(**f.steps_in(dim))
             f.require(f"{commit}_commitment", lambda rows=rows: rows, chosen)  # type: ignore[misc]
     _limit_weekly_change(f, contracts, delivered)
 
 
 def _limit_weekly_change(f: Formulation, contracts: Members[Contract], delivered: Variable) -> None:
-    weeks = f.horizon.weeks
+    weeks = f.horizon.periods("week")
     by_node = contracts.per_node(lambda c: c.weekly_change).to_numpy()
-    limit = xr.DataArray(by_node[:, f.horizon.scenario_node[weeks.scenario]], [contracts.index, f.indexes["week"]])
-    counted = (limit < np.inf) & f.over("week", weeks.is_whole)
+    limit = xr.DataArray(by_node[:, f.horizon.scenario_node[weeks.scenario]], [contracts.index, f.index("week")])
+    counted = (limit < np.inf) & f.over("week", weeks.share >= 1)
     if not (compared := counted & f.over("week", weeks.number > 0)).any():
         return
     amount = f.variable("weekly_delivery", contracts, "week", where=counted)
-    summed = sum_into(delivered * f.over("step", f.horizon.steps.hours), f.over("step", weeks.of_step), "week")
+    summed = f.over_steps(delivered * f.over("step", f.horizon.steps.hours), "week")
     f.require("weekly_total", lambda: summed - amount == 0, counted)
-    change = amount - take(amount, week=f.over("week", np.arange(len(weeks.number)) - 1))
+    change = amount - amount.at(week=f.over("week", np.arange(len(weeks.number)) - 1))
     f.require("weekly_change_up", lambda: change <= limit.where(compared, 0), compared)
     f.require("weekly_change_down", lambda: -change <= limit.where(compared, 0), compared)

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from hyopt_cli.model.formulation import Formulation, sum_into
+from hyopt_cli.model.formulation import Formulation
 
 
 def add_emissions(f: Formulation) -> None:
     economics = f.spec.economics
     price = f.over("step", f.case.per_step(economics.carbon_price))
     for variable, factor in f.emissions:
-        f.pay("carbon", variable, factor * price)
+        f.pay("carbon", f.variables[variable], factor * price)
     cap = f.over("node", f.case.per_node(economics.emission_cap))
     if f.emissions and (capped := cap < np.inf).any():
         by_step = f.per_step(f.emissions, f.over("step", f.horizon.hours_per_year))
-        yearly = sum_into(by_step, f.node_of("step"), "node")
+        yearly = f.over_steps(by_step, "node")
         f.require("emission_cap", lambda: yearly <= cap.where(capped, 0), capped)

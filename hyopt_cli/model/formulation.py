@@ -1,27 +1,25 @@
 """What the parts of the model share: the linopy model, its dimensions, and sums that many add to."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, TypeVar
 
 import linopy
 import numpy as np
 import pandas as pd
 import xarray as xr
-from linopy import LinearExpression, Variable
 from numpy.typing import ArrayLike
 
+from hyopt_cli.case.components import Component, Feed
+from hyopt_cli.case.components.kind import port_name
+from hyopt_cli.case.spec import capacity_name
 from hyopt_cli.case.values import Value
 from hyopt_cli.inputs.case import Case
+from hyopt_cli.model.expression import Expression, Rows, Variable, nothing, total
+from hyopt_cli.model.terms import Charge, Reading, Term
 
 C = TypeVar("C")
-
-
-class Term(NamedTuple):
-    """A variable times a factor, kept apart so that results can evaluate what the objective sums."""
-
-    variable: Variable
-    factor: xr.DataArray
+K = TypeVar("K", bound=Component)
 
 
 @dataclass(frozen=True)
@@ -35,6 +33,9 @@ class Members(Generic[C]):
     def __bool__(self) -> bool:
         return bool(self.specs)
 
+    def items(self) -> Iterator[tuple[str, C]]:
+        return zip(self.index, self.specs, strict=True)
+
     def each(self, attribute: Callable[[C], Any]) -> xr.DataArray:
         return xr.DataArray([attribute(spec) for spec in self.specs], [self.index])
 
@@ -47,15 +48,26 @@ class Members(Generic[C]):
         return xr.DataArray(values, [self.index, self.formulation.indexes["step"]])
 
     def where(self, chosen: Callable[[C], Any]) -> "Members[C]":
-        named = zip(self.index, self.specs, strict=True)
-        return self.formulation.members(str(self.index.name), {name: spec for name, spec in named if chosen(spec)})
+        return self.formulation.members(str(self.index.name), {name: own for name, own in self.items() if chosen(own)})
 
-    def capacity(self, dim: str, suffix: str = "") -> LinearExpression:
+    def on_steps(self, variable: Variable, *, earlier: bool = False) -> Expression:
+        """Of a variable that more members may have, and that may be by period."""
+        member, time = map(str, variable.dims)
+        at = {member: xr.DataArray(variable.indexes[member].get_indexer(self.index), [self.index])}
+        return (
+            self.formulation.previous(variable, **at)
+            if earlier
+            else variable.at(**at, **self.formulation.steps_in(time))
+        )
+
+    def capacity(self, dim: str, key: str = "capacity") -> Expression:
         """What is installed of each member in the node of each step, scenario, group or node."""
-        installed = self.formulation.model.variables["capacity"]
+        installed = self.formulation.variables["capacity"]
         # A member without this capacity gets some other's; its rows must be masked.
-        component = installed.indexes["component"].get_indexer([name + suffix for name in self.index])
-        return take(installed, component=xr.DataArray(component, [self.index]), node=self.formulation.node_of(dim))
+        component = installed.indexes["component"].get_indexer(
+            pd.Index([capacity_name(name, key) for name in self.index])
+        )
+        return installed.at(component=xr.DataArray(component, [self.index]), node=self.formulation.node_of(dim))
 
 
 class Formulation:
@@ -67,21 +79,35 @@ class Formulation:
             "node": pd.RangeIndex(len(self.horizon.nodes.names), name="node"),
             "group": pd.RangeIndex(len(self.horizon.groups.names), name="group"),
             "scenario": pd.RangeIndex(len(self.horizon.scenarios.names), name="scenario"),
-            "week": pd.RangeIndex(len(self.horizon.weeks.number), name="week"),
             "step": pd.RangeIndex(len(self.horizon.steps), name="step"),
         }
-        self.injections: list[LinearExpression] = []
+        self.variables: dict[str, Variable] = {}
+        self.injections: list[Expression] = []
         """Rates into each bus, by bus and step."""
-        self.emissions: list[Term] = []
-        """Emissions per hour, by step."""
-        self.costs: list[tuple[str, Term]] = []
-        """Named parts of the cost: per hour where they are by step, per year where they are by node."""
+        self.emissions: list[Charge] = []
+        self.costs: list[tuple[str, Charge]] = []
+        """With the name of the part."""
+        self.readings: dict[tuple[str, str], Reading] = {}
+        """What results report beside the variables, by dimension and member."""
 
     def members(self, dim: str, specs: Mapping[str, C]) -> Members[C]:
         return Members(self, names_index(dim, specs), tuple(specs.values()))
 
+    def members_of(self, variable: str) -> pd.Index:
+        return next(iter(self.variables[variable].indexes.values()))
+
+    def index(self, dim: str) -> pd.Index:
+        """Periods get theirs when first used."""
+        if dim not in self.indexes:
+            self.indexes[dim] = pd.RangeIndex(len(self.horizon.periods(dim).share), name=dim)
+        return self.indexes[dim]
+
     def over(self, dim: str, values: ArrayLike) -> xr.DataArray:
-        return xr.DataArray(values, [self.indexes[dim]])
+        return xr.DataArray(values, [self.index(dim)])
+
+    def steps_in(self, dim: str) -> dict[str, xr.DataArray]:
+        """For `Variable.at`: the position of each step along a dimension of time."""
+        return {} if dim == "step" else {dim: self.over("step", self.horizon.owner_of_steps(dim))}
 
     def node_of(self, dim: str) -> xr.DataArray:
         """The position of the node that each step, scenario, group or node belongs to."""
@@ -89,9 +115,9 @@ class Formulation:
         nodes = {"step": horizon.step_node, "scenario": horizon.scenario_node, "group": horizon.groups.node}
         return self.over(dim, nodes.get(dim, np.arange(len(horizon.nodes.names))))
 
-    def previous(self, variable: Variable) -> LinearExpression:
+    def previous(self, variable: Variable, **positions: xr.DataArray) -> Expression:
         """One step earlier. It means nothing at a scenario's first step, so mask those rows."""
-        return take(variable, step=self.over("step", np.arange(len(self.horizon.steps)) - 1))
+        return variable.at(**positions, step=self.over("step", np.arange(len(self.horizon.steps)) - 1))
 
     def variable(
         self,
@@ -104,55 +130,77 @@ class Formulation:
         where: xr.DataArray | None = None,
         integer: bool = False,
     ) -> Variable:
-        coords = [members.index, self.indexes[dim]] if members else [self.indexes[dim]]
-        return self.model.add_variables(lower, upper, coords, name, mask=where, integer=integer)
+        coords = [members.index, self.index(dim)] if members else [self.index(dim)]
+        self.variables[name] = Variable(
+            self.model.add_variables(lower, upper, coords, name, mask=where, integer=integer)
+        )
+        return self.variables[name]
 
-    def require(self, name: str, rows: Callable[[], Any], where: xr.DataArray | None = None) -> None:
+    def require(self, name: str, rows: Callable[[], Rows], where: xr.DataArray | None = None) -> None:
         """Add constraints. `rows` is called only if some are wanted, since building them takes time."""
         if where is None or where.any():
-            self.model.add_constraints(rows(), name=name, mask=where)
+            self.model.add_constraints(rows().constraint(where), name=name)
 
-    def inject(self, flow: Variable, members: Members[C], yields: Callable[[C], Mapping[str, float]]) -> None:
-        """Feed each member's flow into buses, at the rates that `yields` gives per unit of flow."""
-        buses = self.indexes["bus"]
-        rates = [[by_bus.get(bus, 0.0) for bus in buses] for by_bus in map(yields, members.specs)]
-        self.injections.append(present(flow) @ xr.DataArray(rates, [members.index, buses]))
+    def flow(self, name: str, members: Members[K], **options: Any) -> Variable:
+        """A variable by step that feeds the buses which the members declare for it."""
+        flow = self.variable(name, members, **options)
+        self.inject(flow, members, lambda member: member.flows().get(name, ()))
+        return flow
+
+    def inject(self, flow: Variable, members: Members[C], feeds: Callable[[C], Sequence[Feed]]) -> None:
+        buses, position = self.indexes["bus"], {bus: n for n, bus in enumerate(self.spec.buses)}
+        terms: list[list[Term]] = [[] for _ in buses]
+        for name, member in members.items():
+            for feed in (feed for feed in feeds(member) if not feed.is_curved):
+                terms[position[feed.bus]].append(term := Term(flow.name, name, self.case.ratios(feed)))
+                if feed.ratio is None:
+                    self.readings["port", port_name(name, feed.bus)] = Reading([term])
+        self.injections.append(self.sums(buses, terms))
+
+    def sums(self, owners: pd.Index, terms: Sequence[Sequence[Term]], dim: str = "step") -> Expression:
+        """By owner: the sum of its terms in each step, or over the steps of each period or node."""
+        by_variable: dict[str, list[tuple[int, Term]]] = {}
+        for owner, own in enumerate(terms):
+            for term in own:
+                by_variable.setdefault(term.variable, []).append((owner, term))
+        sums = [self._sum_of(name, owned, owners, dim) for name, owned in by_variable.items()]
+        return total(sums) if sums else nothing(self.model, owners, self.index(dim))
+
+    def _sum_of(self, name: str, owned: Sequence[tuple[int, Term]], owners: pd.Index, dim: str) -> Expression:
+        variable, (owner, terms) = self.variables[name], zip(*owned, strict=True)
+        (member, time), each = map(str, variable.dims), pd.RangeIndex(len(terms), name="each")
+        at = {
+            member: xr.DataArray(self.members_of(name).get_indexer(pd.Index([term.member for term in terms])), [each])
+        }
+        factors, firsts, along = np.array([term.factor for term in terms]), self.horizon.first_steps(dim), "step"
+        if time != "step":
+            at[time] = self.over(along := dim, self.horizon.owner_of_steps(time)[firsts])
+            factors = np.add.reduceat(factors, firsts, axis=1)
+        sums = (variable.at(**at) * xr.DataArray(factors, [each, self.index(along)])).sum_into("each", owner, owners)
+        return sums if along == dim else self.over_steps(sums, dim)
+
+    def over_steps(self, expression: Expression, dim: str) -> Expression:
+        """The sum over the steps of each period, scenario or node."""
+        return expression.sum_into("step", self.horizon.owner_of_steps(dim), self.index(dim))
 
     def emit(self, variable: Variable, factor: xr.DataArray) -> None:
         if factor.any():
-            self.emissions.append(Term(variable, factor))
-
-    def per_step(self, terms: Iterable[Term], weight: xr.DataArray) -> LinearExpression:
-        """The weighted sum of terms by step, over all their members."""
-        return total([(present(flow) * (factor * weight)).sum(str(flow.dims[0])) for flow, factor in terms])
+            self.emissions.append(Charge(variable.name, factor))
 
     def pay(self, part: str, variable: Variable, price: xr.DataArray) -> None:
         if price.any():
-            self.costs.append((part, Term(variable, price)))
+            self.costs.append((part, Charge(variable.name, price)))
+
+    def charged(self, charge: Charge, weight: xr.DataArray) -> Expression:
+        """Times the weight, by member and by step or node."""
+        variable = self.variables[charge.variable]
+        at = self.steps_in(str(variable.dims[-1])) if charge.is_hourly else {}
+        return variable.at(**at) * (charge.factor * weight)
+
+    def per_step(self, charges: Iterable[Charge], weight: xr.DataArray) -> Expression:
+        """The weighted sum of hourly charges, over all their members."""
+        return total([self.charged(charge, weight).sum(str(charge.factor.dims[0])) for charge in charges])
 
 
 def names_index(dim: str, names: Iterable[str]) -> pd.Index:
     return pd.Index(list(names), name=dim, dtype=object)
-
-
-def present(variable: Variable) -> LinearExpression:
-    """The variable, with 0 where it is masked. A masked term would take its whole row with it."""
-    return take(variable)
-
-
-def take(variable: Variable, **positions: xr.DataArray) -> LinearExpression:
-    """The variable at positions along its dimensions, on the positions' own; 0 where it is masked."""
-    labels = variable.labels.variable.isel({dim: at.variable for dim, at in positions.items()})
-    known = {**variable.indexes, **{dim: at.indexes[dim] for at in positions.values() for dim in at.dims}}
-    dims, terms = (*labels.dims, "_term"), labels.to_numpy()[..., np.newaxis]
-    data = {"vars": (dims, terms), "coeffs": (dims, (terms >= 0).astype(float))}
-    return LinearExpression(xr.Dataset(data, {dim: known[dim] for dim in labels.dims}), variable.model)
-
-
-def sum_into(expression: LinearExpression, owner: xr.DataArray, dim: str) -> LinearExpression:
-    """Sum along `owner`'s dimension into `dim`, every position of which must own something."""
-    return expression.fillna(0).groupby(owner.rename(dim)).sum()
-
-
-def total(expressions: list[LinearExpression]) -> LinearExpression:
-    return linopy.merge(expressions, cls=LinearExpression)

@@ -1,6 +1,7 @@
 """Lines and pipes: a flow for each open direction, measured where it is sent."""
 
 from hyopt_cli.model.formulation import Formulation
+from hyopt_cli.model.power_flow import add_power_flow
 
 
 def add_links(f: Formulation) -> None:
@@ -9,13 +10,12 @@ def add_links(f: Formulation) -> None:
         return
     capacity, price = links.capacity("step"), links.per_step(lambda link: link.marginal_cost)
 
-    forward = f.variable("sent_forward", links)
+    forward = f.flow("sent_forward", links)
     f.require("sent_forward_limit", lambda: forward <= capacity)
-    f.inject(forward, links, lambda link: {link.from_: -1, link.to: link.efficiency})
     f.pay("operation", forward, price)
 
     if (two_way := links.each(lambda link: not link.one_way)).any():
-        backward = f.variable("sent_backward", links, where=two_way)
+        backward = f.flow("sent_backward", links, where=two_way)
         f.require("sent_backward_limit", lambda: backward <= capacity, two_way)
-        f.inject(backward, links, lambda link: {link.to: -1, link.from_: link.efficiency})
         f.pay("operation", backward, price)
+        add_power_flow(f, links.where(lambda link: link.reactance is not None), forward, backward)

@@ -1,37 +1,46 @@
-"""Generators and converters: one flow each, limited by capacity, availability and ramp."""
+"""Generators and converters: one flow each, limited by capacity, availability, minimum load and ramp."""
 
-from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from hyopt_cli.case.components import Plant
 from hyopt_cli.model.commitment import add_commitment
+from hyopt_cli.model.expression import Variable
 from hyopt_cli.model.formulation import Formulation, Members
+from hyopt_cli.model.part_load import add_part_load
 
 P = TypeVar("P", bound=Plant)
 
 
 def add_generators(f: Formulation) -> None:
-    _add_plants(f, "generation", f.members("generator", f.spec.generators), lambda g: {g.bus: 1})
+    if generators := f.members("generator", f.spec.generators):
+        _add_plants(f, "generation", generators)
 
 
 def add_converters(f: Formulation) -> None:
-    _add_plants(f, "conversion", f.members("converter", f.spec.converters), lambda c: c.yields)
+    if converters := f.members("converter", f.spec.converters):
+        add_part_load(f, converters.where(lambda c: c.curve), _add_plants(f, "conversion", converters))
 
 
-def _add_plants(f: Formulation, name: str, plants: Members[P], yields: Callable[[P], Mapping[str, float]]) -> None:
-    if not plants:
-        return
-    flow = f.variable(name, plants)
-    f.inject(flow, plants, yields)
+def _add_plants(f: Formulation, name: str, plants: Members[P]) -> Variable:
+    flow = f.flow(name, plants)
     f.pay("operation", flow, plants.per_step(lambda p: p.marginal_cost))
     f.emit(flow, plants.each(lambda p: p.emissions))
     add_commitment(f, flow, plants)
 
-    uncommitted = plants.each(lambda p: p.commitment is None)
-    capacity, steps = plants.capacity("step"), f.horizon.steps
-    f.require(f"{name}_limit", lambda: flow <= capacity * plants.per_step(lambda p: p.availability), uncommitted)
-    if (ramped := uncommitted & plants.each(lambda p: p.ramp is not None) & f.over("step", ~steps.is_first)).any():
+    uncommitted, available = plants.each(lambda p: p.commitment is None), plants.per_step(lambda p: p.availability)
+    capacity, steps, limited = plants.capacity("step"), f.horizon.steps, uncommitted
+    if any(plant.min_load for plant in plants.specs):
+        least = plants.per_step(lambda p: p.min_load)
+        # Two limits that meet would leave the barrier method no interior.
+        must_run = (least >= available) & (available > 0)
+        f.require(f"{name}_must_run", lambda: flow == capacity * available, must_run)
+        f.require(f"{name}_min_load", lambda: flow >= capacity * least, (least > 0) & (least < available))
+        limited = uncommitted & ~must_run
+    f.require(f"{name}_limit", lambda: flow <= capacity * available, limited)
+    if any(plant.ramp is not None and not plant.commitment for plant in plants.specs):
+        ramped = uncommitted & plants.each(lambda p: p.ramp is not None) & f.over("step", ~steps.is_first)
         change = flow - f.previous(flow)
         allowed = capacity * (plants.each(lambda p: p.ramp or 0) * f.over("step", steps.hours))
         f.require(f"{name}_ramp_up", lambda: change <= allowed, ramped)
         f.require(f"{name}_ramp_down", lambda: change >= -allowed, ramped)
+    return flow

@@ -40,6 +40,23 @@ class Family:
         """Along the last dimension, which is one of time."""
         return self.cells % len(self.indexes[-1])
 
+    @cached_property
+    def _places(self) -> dict[str, Ints]:
+        """By member and time; -1 where there is none."""
+        grid = np.full([len(index) for index in self.indexes], -1)
+        grid.flat[self.cells] = np.r_[self.span]
+        return dict(zip(self.indexes[0], grid, strict=True))
+
+    def places_of(self, member: str) -> Ints:
+        """A member's rows or columns, in order of time. None if it has none."""
+        places = self._places.get(member, np.empty(0, np.int64))
+        return places[places >= 0]
+
+    def of_member(self, member: str, vector: Floats) -> Floats:
+        """A member's part of a vector over all rows or columns, by time."""
+        places = self._places.get(member, np.full(len(self.indexes[-1]), -1))
+        return np.where(places >= 0, vector[places], 0)
+
     def arrange(self, vector: Floats, absent: float = 0.0) -> xr.DataArray:
         """This family's part of a vector over all rows or columns, on its grid."""
         grid = np.full([len(index) for index in self.indexes], absent, dtype=float)

@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
-from linopy import LinearExpression, Variable
 
 from hyopt_cli.arrays import Floats
 from hyopt_cli.case.components import Storage
 from hyopt_cli.clock import HOUR
-from hyopt_cli.model.formulation import Formulation, Members, present, take
+from hyopt_cli.model.expression import Expression, Variable
+from hyopt_cli.model.formulation import Formulation, Members
 from hyopt_cli.model.storage_chain import LevelChain, cycle_change, level_variable, min_level
 from hyopt_cli.model.storage_leak import Leak
 
@@ -26,14 +26,14 @@ class _Shift(NamedTuple):
     """How much higher a later run of a scenario starts than the one that is modelled."""
 
     name: str
-    amount: LinearExpression
+    amount: Expression
     where: xr.DataArray
 
 
 def add_level_bounds(f: Formulation, storages: Members[Storage], level: Variable, chain: LevelChain) -> None:
     horizon, scenarios = f.horizon, f.horizon.scenarios
     for variable in (chain.scenario_start, chain.group_start, chain.group_end, chain.node_end):
-        _keep_in_bounds(f, storages, variable.name, variable, variable, variable.mask, has_floor=True)
+        _keep_in_bounds(f, storages, variable.name, variable, variable, variable.exists, has_floor=True)
 
     drifts = storages.each(lambda s: not s.cyclic or s.scope == "overall")
     if (group_cycled := drifts & f.over("group", _later_cycles(f, "group") > 0)).any():
@@ -45,7 +45,7 @@ def add_level_bounds(f: Formulation, storages: Members[Storage], level: Variable
     repeated = changes & f.over("scenario", scenarios.repeats > 1)
     cycled = drifts & f.over("scenario", _later_cycles(f, "scenario") > 0)
     tracked = repeated | cycled
-    tracked_steps = xr.DataArray(tracked.to_numpy()[:, horizon.steps.scenario], level.coords)
+    tracked_steps = xr.DataArray(tracked.to_numpy()[:, horizon.steps.scenario], level.labels.coords)
     _keep_in_bounds(f, storages, "level", level, level, ~tracked_steps, has_floor=True)
     if not tracked.any():
         return
@@ -53,13 +53,14 @@ def add_level_bounds(f: Formulation, storages: Members[Storage], level: Variable
     peak = level_variable(f, "highest_level", storages, "scenario", tracked)
     trough = level_variable(f, "lowest_level", storages, "scenario", tracked)
     shifts, leaks = _shifts(f, storages, chain, repeated, cycled), storages.each(lambda s: s.self_discharge > 0)
-    lowest = highest = present(level)
+    lowest: Expression = level
+    highest = lowest
     if (leaking := tracked & leaks).any():
         fall, rise = _add_fading_shifts(f, storages, shifts, leaking, peak - trough)
         lowest, highest = lowest - fall, highest + rise
     scenario_of = f.over("step", horizon.steps.scenario)
-    f.require("below_highest_level", lambda: highest <= take(peak, scenario=scenario_of), tracked_steps)
-    f.require("above_lowest_level", lambda: lowest >= take(trough, scenario=scenario_of), tracked_steps)
+    f.require("below_highest_level", lambda: highest <= peak.at(scenario=scenario_of), tracked_steps)
+    f.require("above_lowest_level", lambda: lowest >= trough.at(scenario=scenario_of), tracked_steps)
     _keep_in_bounds(f, storages, "level_range", trough, peak, tracked, has_floor=True)
     for name, shift, where in shifts:
         if (tight := where & ~leaks).any():
@@ -91,7 +92,7 @@ def _later_cycles(f: Formulation, dim: str) -> Floats:
 
 def _last_cycle_shift(
     f: Formulation, storages: Members[Storage], chain: LevelChain, dim: str, hours: Floats
-) -> LinearExpression:
+) -> Expression:
     """How much higher the level is in the last whole cycle than in the first, so many hours into it."""
     leak, cycle_hours = Leak(storages), f.horizon.cycle_hours[f.node_of(dim).to_numpy()]
     factor = leak.compounded(dim, cycle_hours, _later_cycles(f, dim)) * leak.kept(dim, hours)
@@ -99,8 +100,8 @@ def _last_cycle_shift(
 
 
 def _add_fading_shifts(
-    f: Formulation, storages: Members[Storage], shifts: list[_Shift], leaking: xr.DataArray, room: LinearExpression
-) -> tuple[LinearExpression, LinearExpression]:
+    f: Formulation, storages: Members[Storage], shifts: list[_Shift], leaking: xr.DataArray, room: Expression
+) -> tuple[Expression, Expression]:
     """By step: how far below and above its level the later runs can be."""
     fall, rise = (f.variable(name, storages, "scenario", where=leaking) for name in ("largest_fall", "largest_rise"))
     for name, shift, where in shifts:
@@ -113,15 +114,15 @@ def _add_fading_shifts(
     f.require("room_for_shifts", lambda: (fall + rise) * at_first_step <= room, leaking)
 
     left, scenario_of = leak.kept("step", f.horizon.step_offset / HOUR + steps.hours), f.over("step", steps.scenario)
-    return take(fall, scenario=scenario_of) * left, take(rise, scenario=scenario_of) * left
+    return fall.at(scenario=scenario_of) * left, rise.at(scenario=scenario_of) * left
 
 
 def _keep_in_bounds(
     f: Formulation,
     storages: Members[Storage],
     name: str,
-    lowest: Variable | LinearExpression,
-    highest: Variable | LinearExpression,
+    lowest: Expression,
+    highest: Expression,
     where: xr.DataArray,
     *,
     has_floor: bool = False,

@@ -7,18 +7,18 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
-from linopy import LinearExpression, Variable
 
 from hyopt_cli.case.components import Scope, Storage
 from hyopt_cli.horizon.structure import NONE
-from hyopt_cli.model.formulation import Formulation, Members, present, sum_into, take
+from hyopt_cli.model.expression import Expression, Variable
+from hyopt_cli.model.formulation import Formulation, Members
 from hyopt_cli.model.storage_leak import Leak
 
 
 @dataclass(frozen=True)
 class LevelChain:
     scenario_start: Variable
-    scenario_change: LinearExpression
+    scenario_change: Expression
     """Δ"""
     group_start: Variable
     group_end: Variable
@@ -43,28 +43,31 @@ def add_level_chain(f: Formulation, storages: Members[Storage], level: Variable,
     node_chained = _is_chained(f, storages, "node", groups.is_fan[groups.is_first])
     chain = LevelChain(
         scenario_start=start,
-        scenario_change=take(level, step=f.over("scenario", f.horizon.steps.last_of_scenario)) - start,
+        scenario_change=level.at(step=f.over("scenario", f.horizon.steps.last_of_scenario)) - start,
         group_start=level_variable(f, "group_start_level", storages, "group", chained),
         group_end=level_variable(f, "group_end_level", storages, "group", chained),
         node_end=level_variable(f, "node_end_level", storages, "node", node_chained),
     )
     f.require(
         "scenario_starts_with_group",
-        lambda: start == take(chain.group_start, group=group_of),
+        lambda: start == chain.group_start.at(group=group_of),
         _is_chained(f, storages, "scenario", groups.is_fan[scenarios.group]),
     )
     scaled_change = chain.scenario_change * _multiplier(f, storages)
     f.require(
         "group_change",
-        lambda: sum_into(scaled_change, group_of, "group") + chain.group_start - chain.group_end == 0,
+        lambda: (
+            scaled_change.sum_into("scenario", scenarios.group, f.index("group")) + chain.group_start - chain.group_end
+            == 0
+        ),
         chained,
     )
     f.require(
         "group_follows_group",
-        lambda: chain.group_start == take(chain.group_end, group=f.over("group", np.arange(len(groups.names)) - 1)),
+        lambda: chain.group_start == chain.group_end.at(group=f.over("group", np.arange(len(groups.names)) - 1)),
         chained & f.over("group", ~groups.is_first),
     )
-    node_start = take(chain.group_start, group=f.over("node", np.flatnonzero(groups.is_first)))
+    node_start = chain.group_start.at(group=f.over("node", np.flatnonzero(groups.is_first)))
     cycles = Leak(storages).compounded("node", f.horizon.cycle_hours, groups.cycles[groups.is_first])
     f.require(
         "node_change",
@@ -75,11 +78,11 @@ def add_level_chain(f: Formulation, storages: Members[Storage], level: Variable,
     return chain
 
 
-def cycle_change(f: Formulation, chain: LevelChain, dim: str) -> LinearExpression:
+def cycle_change(f: Formulation, chain: LevelChain, dim: str) -> Expression:
     """ΔG of the node that each position of `dim` belongs to."""
     groups, node = f.horizon.groups, f.node_of(dim)
     first, last = (f.over(dim, np.flatnonzero(edge)[node]) for edge in (groups.is_first, groups.is_last))
-    return take(chain.group_end, group=last) - take(chain.group_start, group=first)
+    return chain.group_end.at(group=last) - chain.group_start.at(group=first)
 
 
 def _multiplier(f: Formulation, storages: Members[Storage]) -> xr.DataArray:
@@ -94,16 +97,16 @@ def _is_chained(f: Formulation, storages: Members[Storage], dim: str, is_fan: np
     return ~(storages.each(lambda s: s.scope == "oper-scenario") & f.over(dim, is_fan))
 
 
-def _add_scopes(f: Formulation, storages: Members[Storage], chain: LevelChain, node_start: LinearExpression) -> None:
+def _add_scopes(f: Formulation, storages: Members[Storage], chain: LevelChain, node_start: Expression) -> None:
     nodes = f.horizon.nodes
     is_root = f.over("node", nodes.parent == NONE)
-    root_start = take(chain.group_start, group=f.over("node", np.zeros(len(nodes.names), int)))
+    root_start = chain.group_start.at(group=f.over("node", np.zeros(len(nodes.names), int)))
 
     def cyclic(scope: Scope) -> xr.DataArray:
         return storages.each(lambda s: s.cyclic and s.scope == scope)
 
     f.require("cyclic_scenario", lambda: chain.scenario_change == 0, cyclic("oper-scenario"))
-    f.require("cyclic_group", lambda: chain.group_end == present(chain.group_start), cyclic("scen-group"))
+    f.require("cyclic_group", lambda: chain.group_end == chain.group_start, cyclic("scen-group"))
     f.require("cyclic_node", lambda: chain.node_end == node_start, cyclic("strat-node"))
     f.require(
         "cyclic_overall",
@@ -112,14 +115,14 @@ def _add_scopes(f: Formulation, storages: Members[Storage], chain: LevelChain, n
     )
     f.require(
         "node_follows_parent",
-        lambda: node_start == take(chain.node_end, node=f.over("node", nodes.parent)),
+        lambda: node_start == chain.node_end.at(node=f.over("node", nodes.parent)),
         storages.each(lambda s: s.scope == "overall") & ~is_root,
     )
 
     def filled(scope: Scope) -> xr.DataArray:
         return storages.each(lambda s: s.initial_fill is not None and s.scope == scope)
 
-    def initial(dim: str) -> LinearExpression:
+    def initial(dim: str) -> Expression:
         return storages.capacity(dim) * storages.each(lambda s: s.initial_fill or 0)
 
     f.require("initial_fill_scenario", lambda: chain.scenario_start == initial("scenario"), filled("oper-scenario"))

@@ -18,6 +18,7 @@ from hyopt_cli.report.sections.dispatch import dispatch
 from hyopt_cli.report.sections.durations import durations, prices
 from hyopt_cli.report.sections.failures import failures
 from hyopt_cli.report.sections.front import front
+from hyopt_cli.report.sections.limits import limits
 from hyopt_cli.report.sections.network import network
 from hyopt_cli.report.sections.selection import selection
 from hyopt_cli.report.sections.stability import stability
@@ -30,7 +31,7 @@ MOST_IN_FULL = 16
 
 _OF_A_SYSTEM = (
     *(answer, warnings, failures, network, tree, costs),
-    *(dispatch, storage, prices, durations, risk, convergence),
+    *(dispatch, storage, limits, prices, durations, risk, convergence),
 )
 _OF_A_STUDY = {"pareto": front, "stability": stability, "selection": selection}
 

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from hyopt_cli.arrays import Floats, Ints
-from hyopt_cli.case.spec import COMPONENT_KINDS
+from hyopt_cli.case.components.kind import port_name
 from hyopt_cli.clock import HOUR
 from hyopt_cli.report.content import MOST_VIEWS
 from hyopt_cli.report.figure import ALARM, MUTED, PALETTE, colour
@@ -74,7 +74,7 @@ class System:
 
     def colours(self, bus: str) -> dict[str, str]:
         """A component keeps its colour from bus to bus, as long as there are enough to go round."""
-        names = [name for kind in COMPONENT_KINDS if kind != "loads" for name in getattr(self.spec, kind)]
+        names = [name for name, component in self.spec.components() if component.flows()]
         if len(names) > len(PALETTE):
             names = list(dict.fromkeys([*dict(self.shown_flows.get(bus, ())), *self.spec.storages]))
         return {name: colour(position) for position, name in enumerate(names)} | {NOT_SERVED: ALARM, SPILL: MUTED}
@@ -94,23 +94,12 @@ class System:
         return [(name, np.where(np.abs(rates) > noise, rates, 0)) for name, rates in flows if abs(rates).max() > noise]
 
     def _flows(self, bus: str) -> Iterator[tuple[str, Floats]]:
-        for kind, variable, sign in (
-            ("generator", "generation", 1),
-            ("storage", "discharge", 1),
-            ("storage", "charge", -1),
-            ("market", "bought", 1),
-            ("market", "sold", -1),
-            ("contract", "delivered", -1),
-        ):
-            for name in self[kind][self[f"{kind}_bus"] == bus]:
-                yield str(name), sign * self.of(variable, name)
-        for name, converter in self.spec.converters.items():
-            if bus in converter.yields:
-                yield name, converter.yields[bus] * self.of("conversion", name)
-        for name, link in self.spec.links.items():
-            for end, out, back in ((link.from_, "forward", "backward"), (link.to, "backward", "forward")):
-                if end == bus:
-                    yield name, link.efficiency * self.of(f"sent_{back}", name)
-                    yield name, -self.of(f"sent_{out}", name)
+        for name, component in self.spec.components():
+            for rate, feeds in component.flows().items():
+                for feed in (feed for feed in feeds if feed.bus == bus):
+                    ratio = feed.ratio
+                    rates = self.of("port_flow", port_name(name, bus)) if ratio is None else ratio * self.of(rate, name)
+                    parts = (rates.clip(min=0), rates.clip(max=0)) if component.rates[rate].is_signed else (rates,)
+                    yield from ((name, part) for part in parts)
         yield SPILL, -self.of("spill", bus)
         yield NOT_SERVED, self.unserved(bus)

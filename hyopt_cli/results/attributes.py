@@ -25,6 +25,8 @@ def attributes_of(case: Case, kind: str) -> dict[str, Any]:
 
 def _lines_of(case: Case) -> dict[str, tuple[str | None, int | None]]:
     """Where the components that a result can warn of were written."""
-    keys = ((kind, name) for kind in ("storages", "links", "markets") for name in getattr(case.spec, kind))
+    keys = (
+        (kind, name) for kind in ("converters", "storages", "links", "markets") for name in getattr(case.spec, kind)
+    )
     places = (case.document.problem(key, "") for key in keys)
     return {str(place.key): (place.file, place.line) for place in places}

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hyopt_cli.case.spec import Spec
+from hyopt_cli.case.spec import KINDS, Spec
 from hyopt_cli.clock import HOUR, YEAR
 from hyopt_cli.horizon.structure import NONE, Horizon
 from hyopt_cli.results.units import rate_unit
@@ -71,13 +71,8 @@ def component_coordinates(spec: Spec) -> Coordinates:
 def buses_by_kind(spec: Spec) -> dict[str, dict[str, str]]:
     """For each dimension of components, the bus in whose unit each member's flow is counted."""
     return {
-        "load": {name: load.bus for name, load in spec.loads.items()},
-        "generator": {name: generator.bus for name, generator in spec.generators.items()},
-        "converter": {name: converter.rated_bus for name, converter in spec.converters.items()},
-        "storage": {name: storage.bus for name, storage in spec.storages.items()},
-        "link": {name: link.from_ for name, link in spec.links.items()},
-        "market": {name: market.bus for name, market in spec.markets.items()},
-        "contract": {name: contract.bus for name, contract in spec.contracts.items()},
+        kind.dim: {name: member.unit_bus for name, member in spec.members(section).items()}
+        for section, kind in KINDS.items()
     }
 
 

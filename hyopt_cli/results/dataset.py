@@ -5,15 +5,19 @@ import xarray as xr
 
 from hyopt_cli.model.build import Model
 from hyopt_cli.results.attributes import attributes_of
+from hyopt_cli.results.limits import add_limits
 from hyopt_cli.results.money import add_costs, add_prices
-from hyopt_cli.results.quantities import add_design, add_flows, add_storage, add_units
+from hyopt_cli.results.quantities import add_design, add_flows, add_ports, add_storage, add_units
 from hyopt_cli.results.readout import Readout
 from hyopt_cli.solver.solution import Solution
+
+_VARIABLES = (add_design, add_flows, add_ports, add_storage, add_units, add_costs, add_prices, add_limits)
 
 
 def build_dataset(model: Model, solution: Solution, seconds: float) -> xr.Dataset:
     case, readout = model.case, Readout(model, solution)
-    for add_variables in (add_design, add_flows, add_storage, add_units, add_costs, add_prices, _add_convergence):
+    solution = readout.solution
+    for add_variables in (*_VARIABLES, _add_convergence):
         add_variables(readout)
     attributes = {
         "status": solution.status,

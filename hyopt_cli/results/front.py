@@ -43,9 +43,10 @@ def front_table(front: xr.Dataset, most_capacities: int) -> tuple[list[str], lis
 def front_in_words(front: xr.Dataset) -> str:
     against, measures, costs = front.attrs["against"], measures_of(front), front["objective"].to_numpy()
     if len(costs) == 1:
-        return f"There is no trade-off: the cheapest design also has the least {against}."
+        return f"There is no trade-off: the cheapest design is also the best in {against}."
+    verb = "Lowering" if measures[-1] < measures[0] else "Raising"
     return (
-        f"Lowering {against} from {figure(measures[0])} to {figure(measures[-1])} {front['measure'].attrs['units']} "
+        f"{verb} {against} from {figure(measures[0])} to {figure(measures[-1])} {front['measure'].attrs['units']} "
         f"costs {money(costs[-1] - costs[0], front.attrs['currency'], 4)}."
     )
 

@@ -30,10 +30,15 @@ def add_costs(r: Readout) -> None:
 
 def add_prices(r: Readout) -> None:
     duals = r.model.program.rows["balance"].arrange(r.solution.duals, np.nan).to_numpy()
-    weight = r.horizon.step_weight * _risk_factor(r)[r.horizon.steps.scenario]
+    weight = price_weights(r)
     prices = np.divide(duals, weight, out=np.full_like(duals, np.nan), where=weight > 0)
     unit = f"{r.money}/{common_unit(r.units('bus'), 'unit of the bus')}"
     r.put("price", ("bus", "step"), prices, unit, "cost of one more unit of demand")
+
+
+def price_weights(r: Readout) -> Floats:
+    """By step: what a dual is divided by to give a price per amount."""
+    return r.horizon.step_weight * _risk_factor(r)[r.horizon.steps.scenario]
 
 
 def _risk_factor(r: Readout) -> Floats:

@@ -35,6 +35,8 @@ class Overlap:
     """What is lost that a flow one way would not lose."""
     worth: float | None
     """By how much it lowers the cost. None if that takes prices which the result lacks."""
+    is_limited: bool
+    """Whether a limit counts one of the two flows, and may be met by it."""
 
 
 def find_overlaps(case: StoredCase) -> list[Overlap]:
@@ -57,18 +59,22 @@ class _Search:
                     continue
                 burnt, burning_gain, other_gain = effects[kind](name, there * steps, back * steps)
                 # Older results still have the overlaps that change nothing.
-                if (steps := steps & ((burnt > 0) | (other_gain != 0))).any():
-                    hours, unit = self._hours("node_duration"), self._array("bus_unit")[self._bus[bus]]
+                is_limited = self._case.spec.is_limited(name, *flows)
+                if (steps := steps & ((burnt > 0) | (other_gain != 0) | is_limited)).any():
+                    hours, unit = self._case.hours("node_duration"), self._array("bus_unit")[self._bus[bus]]
                     amounts = float(both * steps @ hours), float(burnt @ hours)
                     worth = self._worth(np.where(burnt > 0, burning_gain, 0), other_gain)
-                    yield Overlap(kind, str(name), str(bus), str(unit), int(steps.argmax()), *amounts, worth)
+                    yield Overlap(
+                        kind, str(name), str(bus), str(unit), int(steps.argmax()), *amounts, worth, is_limited
+                    )
 
     def _of_storage(self, name: str, charge: Floats, discharge: Floats) -> tuple[Floats, Floats, Floats]:
         """Rates: what is burnt, what that gains, and what the component's own prices add."""
         storage = self._case.spec.storages[name]
         round_trip = storage.charge_efficiency * storage.discharge_efficiency
         circled = np.minimum(charge, discharge / round_trip)
-        burnt, cost = circled * (1 - round_trip), circled * round_trip * self._case.per_step(storage.marginal_cost)
+        price = round_trip * self._case.per_step(storage.marginal_cost) + self._case.per_step(storage.charge_cost)
+        burnt, cost = circled * (1 - round_trip), circled * price
         return burnt, burnt * self._gain_of_burning[self._bus[storage.bus]], -cost
 
     def _of_link(self, name: str, forward: Floats, backward: Floats) -> tuple[Floats, Floats, Floats]:
@@ -83,10 +89,11 @@ class _Search:
     def _of_market(self, name: str, bought: Floats, sold: Floats) -> tuple[Floats, Floats, Floats]:
         market, both = self._case.spec.markets[name], np.minimum(bought, sold)
         margin = self._case.per_step(market.sell_price or 0) - self._case.per_step(market.buy_price or 0)
+        margin -= self._case.per_step(market.emissions) * self._case.per_step(self._case.spec.economics.carbon_price)
         return np.zeros_like(both), np.zeros_like(both), np.where(both > 0, both * margin, 0)
 
     def _worth(self, *gains: Floats) -> float | None:
-        totals = np.array(gains) @ self._hours("node_discounted_years")
+        totals = np.array(gains) @ self._case.hours("node_discounted_years")
         if np.isnan(worth := float(totals.sum())):
             return None
         return worth if abs(worth) > _SAME_MONEY * np.abs(totals).max() else 0.0
@@ -114,7 +121,7 @@ class _Search:
         for generator, output in zip(spec.generators.values(), self._of("generation", spec.generators), strict=True):
             offer(generator.bus, output, per_step(generator.marginal_cost) + generator.emissions * carbon_price)
         for market, bought in zip(spec.markets.values(), self._of("bought", spec.markets), strict=True):
-            offer(market.bus, bought, per_step(market.buy_price or 0))
+            offer(market.bus, bought, per_step(market.buy_price or 0) + per_step(market.emissions) * carbon_price)
         sent = self._of("sent_forward", spec.links) - self._of("sent_backward", spec.links)
         tolls = [per_step(link.marginal_cost) for link in spec.links.values()]
         for _ in spec.buses:
@@ -129,19 +136,15 @@ class _Search:
     @cached_property
     def _rounding(self) -> Floats:
         """By bus: the rate up to which a flow is the solver's rounding."""
-        largest = np.abs(self._array("converter_yield").T * self._peaks("conversion")).max(axis=1, initial=0)
+        largest = np.nanmax(np.abs(self._array("converter_yield").T * self._peaks("conversion")), axis=1, initial=0)
         placed = [("load_bus", "demand"), ("generator_bus", "generation"), ("contract_bus", "delivered")]
         placed += [(f"{kind}_bus", flow) for kind, flows in _OPPOSITE_FLOWS.items() for flow in flows]
+        placed += [("port_bus", "port_flow")] * ("port" in self._result.dims)
         for buses, flow in [*placed, *(("link_to", flow) for flow in _OPPOSITE_FLOWS["link"])]:
             np.maximum.at(largest, np.array([self._bus[bus] for bus in self._array(buses)], int), self._peaks(flow))
         units = self._array("bus_unit")
         in_unit = np.array([largest[units == unit].max() for unit in units])
         return np.asarray(np.maximum(_ROUNDING * largest, _IDLE_SHARE * in_unit).clip(min=_IDLE_RATE))
-
-    def _hours(self, years: str) -> Floats:
-        """What each step stands for over the horizon."""
-        weight = (self._result["node_probability"] * self._result[years]).sel(node=self._array("step_node"))
-        return np.asarray(self._array("hours_per_year") * weight.to_numpy())
 
     def _peaks(self, flow: str) -> Floats:
         return np.asarray(np.abs(self._array(flow)).max(axis=1))

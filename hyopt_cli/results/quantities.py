@@ -2,32 +2,36 @@
 
 import numpy as np
 
+from hyopt_cli.case.components.kind import port_name
+from hyopt_cli.case.spec import KINDS
+from hyopt_cli.results.coordinates import text
 from hyopt_cli.results.readout import Readout
-from hyopt_cli.results.units import common_unit
+from hyopt_cli.results.units import common_unit, rate_unit
 
 
 def add_design(r: Readout) -> None:
     unit = common_unit(r.coordinates["component_unit"][1], "see component_unit")
     for name, meaning in (("capacity", "installed capacity"), ("built", "capacity built in the node")):
         r.put(name, ("component", "node"), r.solved(name, "component", "node"), unit, meaning)
+    if "building" in r.model.program.columns:
+        decided = r.solved("building", "component", "node")
+        r.put("building", ("component", "node"), decided, "1", "1 where a 'build_cost' is paid")
+    if kept := r.model.program.columns.get("kept"):
+        nodes, _, builders = zip(*(label.partition(".") for label in kept.indexes[1]), strict=True)
+        for name, labels in (("vintage", kept.indexes[1]), ("vintage_node", nodes), ("vintage_builder", builders)):
+            r.coordinates[name] = ("vintage", text(labels))
+        meaning = "with 'retire': still open in the node, of the builder's build; without a builder, of what exists"
+        r.put("kept", ("component", "vintage"), r.solved("kept", "component", "vintage"), unit, meaning)
 
 
 def add_flows(r: Readout) -> None:
     spec = r.spec
-    r.put_rate("demand", "load", r.given(load.demand for load in spec.loads.values()), "demand")
-    for name, dim, meaning in (
-        ("shortage", "load", "demand that is not served"),
-        ("generation", "generator", "output"),
-        ("conversion", "converter", "flow at the rated bus"),
-        ("sent_forward", "link", "sent from 'from'"),
-        ("sent_backward", "link", "sent from 'to'"),
-        ("bought", "market", "bought"),
-        ("sold", "market", "sold"),
-        ("delivered", "contract", "delivered under the contract"),
-        ("shortfall", "contract", "committed and not delivered"),
-        ("spill", "bus", "surplus that is dumped"),
-    ):
-        r.put_rate(name, dim, r.solved(name, dim), meaning)
+    for kind in KINDS.values():
+        for name, rate in kind.rates.items():
+            if not rate.is_optional or name in r.model.program.columns:
+                r.put_rate(name, kind.dim, r.solved(name, kind.dim), rate.meaning)
+    r.variables["demand"].values = r.given(load.demand for load in spec.loads.values())
+    r.put_rate("spill", "bus", r.solved("spill", "bus"), "surplus that is dumped")
     r.put_rate(
         "committed", "contract", r.solved("delivered", "contract") + r.solved("shortfall", "contract"), "committed"
     )
@@ -44,17 +48,39 @@ def add_flows(r: Readout) -> None:
             dumped[list(spec.buses).index(generator.bus)] += curtailed
     r.put_rate("dumped", "bus", dumped, "spill, plus curtailment of generators whose availability is a series")
 
-    yields = [[converter.yields.get(bus, 0.0) for bus in spec.buses] for converter in spec.converters.values()]
-    meaning = "received by the bus per unit of conversion; negative at the input"
-    r.put("converter_yield", ("converter", "bus"), np.reshape(yields, (-1, len(spec.buses))), "1", meaning)
     profiles = np.reshape([r.case.profiles[name] for name in spec.series], (-1, len(r.horizon.steps)))
     r.put("profile", ("series", "step"), profiles, "as in the case", "the series as used")
 
 
+def add_ports(r: Readout) -> None:
+    """What buses receive: as a ratio where that is fixed, and else step by step."""
+    buses, yields = (
+        {bus: n for n, bus in enumerate(r.spec.buses)},
+        np.zeros((len(r.spec.converters), len(r.spec.buses))),
+    )
+    for row, converter in zip(yields, r.spec.converters.values(), strict=True):
+        for feed in converter.flows()["conversion"]:
+            row[buses[feed.bus]] = np.nan if feed.ratio is None else feed.ratio
+    meaning = "received by the bus per unit of conversion; negative at an input; NaN where it varies"
+    r.put("converter_yield", ("converter", "bus"), yields, "1", meaning)
+    ports = {
+        port_name(name, feed.bus): feed.bus
+        for name, component in r.spec.components()
+        for feeds in component.flows().values()
+        for feed in feeds
+        if feed.ratio is None
+    }
+    if ports:
+        r.coordinates |= {"port": ("port", text(ports)), "port_bus": ("port", text(ports.values()))}
+        unit = common_unit((rate_unit(r.spec.buses[bus].unit) for bus in ports.values()), "the bus's unit per hour")
+        flows = np.array([r.read("port", port) for port in ports])
+        r.put("port_flow", ("port", "step"), flows, unit, "received by the bus, where the ratio varies")
+
+
 def add_storage(r: Readout) -> None:
-    discharge = r.solved("discharge", "storage")  # negative when a lossless storage charges
-    r.put_rate("charge", "storage", r.solved("charge", "storage") + np.maximum(-discharge, 0), "taken from the bus")
-    r.put_rate("discharge", "storage", np.maximum(discharge, 0), "delivered to the bus")
+    charge, discharge = r.variables["charge"], r.variables["discharge"]  # negative when a lossless storage charges
+    charge.values = charge.to_numpy() + np.maximum(-discharge.to_numpy(), 0)
+    discharge.values = np.maximum(discharge.to_numpy(), 0)
     unit = common_unit(r.units("storage"), "the bus's unit")
     for name, dim, meaning in (
         ("level", "step", "level at the end of the step"),

@@ -8,16 +8,17 @@ import xarray as xr
 
 from hyopt_cli.arrays import Floats
 from hyopt_cli.case.values import Value
+from hyopt_cli.model.accounts import Accounts
 from hyopt_cli.model.build import Model
+from hyopt_cli.model.settling import settled
 from hyopt_cli.results.coordinates import buses_by_kind, component_coordinates, time_coordinates
-from hyopt_cli.results.netting import netted
 from hyopt_cli.results.units import common_unit, rate_unit
 from hyopt_cli.solver.solution import Solution
 
 
 class Readout:
     def __init__(self, model: Model, solution: Solution) -> None:
-        self.model, self.solution = model, replace(solution, values=netted(model, solution.values))
+        self.model, self.solution = model, _settled(model, solution)
         self.case, self.spec, self.horizon = model.case, model.case.spec, model.case.horizon
         self.money = self.spec.economics.currency or "currency"
         self.coordinates = time_coordinates(self.horizon) | component_coordinates(self.spec)
@@ -35,6 +36,10 @@ class Readout:
     def given(self, values: Iterable[Value]) -> Floats:
         return np.reshape([self.case.per_step(value) for value in values], (-1, len(self.horizon.steps)))
 
+    def read(self, dim: str, member: str) -> Floats:
+        """By step: a sum of the model's variables that is no variable itself."""
+        return self.model.readings[dim, member].by_step(self.model.program, self.horizon, self.solution.values)
+
     def units(self, dim: str) -> list[str]:
         return [self.spec.buses[bus].unit for bus in self._buses[dim].values()]
 
@@ -45,3 +50,12 @@ class Readout:
     def put(self, name: str, dims: tuple[str, ...], values: Floats, units: str, meaning: str) -> None:
         # Adding 0 turns the solver's -0.0 into 0.0.
         self.variables[name] = xr.Variable(dims, values + 0.0, {"units": units, "long_name": meaning})
+
+
+def _settled(model: Model, solution: Solution) -> Solution:
+    values = settled(model, solution.values)
+    has_tariffs = any(market.peak_charge or market.emissions for market in model.case.spec.markets.values())
+    if not (has_tariffs or "building" in model.program.columns):
+        return replace(solution, values=values)
+    objective = float(Accounts(model, values).parts.sum())
+    return replace(solution, values=values, objective=objective, lower_bound=min(solution.lower_bound, objective))

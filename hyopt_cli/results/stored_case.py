@@ -28,6 +28,12 @@ class StoredCase:
         file, line = json.loads(self.result.attrs.get("case_lines", "{}")).get(key, (None, None))
         return file, line
 
+    def hours(self, years: str) -> Floats:
+        """What each step stands for over the horizon, given the name of the nodes' plain or discounted years."""
+        result = self.result
+        weight = (result["node_probability"] * result[years]).sel(node=result["step_node"].to_numpy())
+        return np.asarray(result["hours_per_year"].to_numpy() * weight.to_numpy())
+
     def per_step(self, value: Value) -> Floats:
         result = self.result
         if isinstance(value, SeriesRef):

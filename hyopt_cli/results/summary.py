@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from hyopt_cli.arrays import Ints
-from hyopt_cli.clock import HOUR
+from hyopt_cli.clock import HOUR, HOURS_PER_YEAR
 from hyopt_cli.results.stored_case import StoredCase
 from hyopt_cli.results.warnings import warnings_of
 
@@ -37,6 +37,7 @@ def summarise(result: xr.Dataset) -> Summary:
         "starts": by_node(per_year(result, result["starts"] / result["duration"])),
         "risk": {node: _risk(result, node) for node in result["node"].to_numpy().tolist()},
         "contracts": _contracts(result),
+        "limits": limit_figures(result),
         "profit": -float(attributes["objective"]),
         "levelised_cost": levelised_cost(result),
         "warnings": warnings_of(StoredCase(result)),
@@ -110,6 +111,25 @@ def _contracts(result: xr.Dataset) -> Summary:
     return {
         node: {name: {key: figures[key][node][name] for key in figures} for name in contracts}
         for node, contracts in figures["revenue"].items()
+    }
+
+
+def limit_figures(result: xr.Dataset) -> Summary:
+    """By node and limit: the lowest, highest and mean sum of its periods, and their mean price. Means are over time."""
+    if "limit" not in result.dims:
+        return {str(node): {} for node in result["node"].to_numpy()}
+    sums, in_node = result["limit_sum"], result["limit_sum"].groupby("step_node")
+    tables = {"sum": per_year(result, sums) / HOURS_PER_YEAR, "price": per_year(result, "limit_price") / HOURS_PER_YEAR}
+    for key, extreme in (("lowest", in_node.min()), ("highest", in_node.max())):
+        tables[key] = extreme.rename(step_node="node").sel(node=result["node"].to_numpy())
+    figures = {key: by_node(table.transpose("limit", "node")) for key, table in tables.items()}
+    periods = dict(zip(result["limit"].to_numpy().tolist(), result["limit_per"].to_numpy().tolist(), strict=True))
+    return {
+        node: {
+            name: {"per": per} | {key: finite_or_none(figures[key][node][name]) for key in figures}
+            for name, per in periods.items()
+        }
+        for node in figures["sum"]
     }
 
 

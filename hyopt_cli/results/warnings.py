@@ -9,6 +9,7 @@ import xarray as xr
 from hyopt_cli.clock import format_instant
 from hyopt_cli.errors import Problem
 from hyopt_cli.figures import figure, money
+from hyopt_cli.results.off_curve import find_waste
 from hyopt_cli.results.overlaps import Overlap, find_overlaps
 from hyopt_cli.results.stored_case import StoredCase
 
@@ -23,6 +24,14 @@ def warnings_of(case: StoredCase) -> list[dict[str, Any]]:
         problem = Problem(_message(case.result, overlap), *case.place_of(key), key)
         figures = {name: getattr(overlap, name) for name in ("component", "amount", "unit", "worth")}
         warnings.append(asdict(problem) | figures)
+    for name, unit, first_step, amount in find_waste(case):
+        message = (
+            f"Converter '{name}' gives {figure(amount)} {unit} less than its part-load curve in all, first at "
+            f"{_when(case.result, first_step)}. That pays where its input has a negative price, or its output is "
+            "worth nothing. To stop it, give it a 'marginal_cost', or its output a market or 'spill: true'."
+        )
+        problem = Problem(message, *case.place_of(key := f"converters.{name}"), key)
+        warnings.append(asdict(problem) | {"component": name, "amount": amount, "unit": unit, "worth": None})
     return warnings
 
 
@@ -53,6 +62,8 @@ def _worth(worth: float | None, currency: str) -> str:
 
 
 def _cure(overlap: Overlap) -> str:
+    if overlap.is_limited and not overlap.burnt and not overlap.worth:
+        return "count the difference of its two flows in 'limits', or give it a small cost"
     if overlap.kind == "market":
         if overlap.worth is not None and overlap.worth < 0:
             return "solve with a smaller --gap, or close one side"

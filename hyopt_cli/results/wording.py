@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from hyopt_cli.figures import figure, money
-from hyopt_cli.results.summary import per_year, units_of
+from hyopt_cli.results.summary import limit_figures, per_year, units_of
 
 NOISE = 1e-9  # of the largest figure beside it
 
@@ -15,6 +15,9 @@ _FAILURES = {
     "unserved": "bus '{where}' lacks {amount} {unit}, first at {time}",
     "surplus": "bus '{where}' cannot get rid of {amount} {unit}, first at {time}",
     "end-level": "storage '{where}' ends {amount} {unit} too low, at {time}",
+    "limit": "limit '{where}' is missed by up to {amount}, first at {time}",
+    "emission-cap": "the emission cap of node '{where}' is exceeded by {amount} a year",
+    "weekly-change": "contract '{where}' breaks its 'weekly_change' by up to {amount} {unit}, first at {time}",
 }
 _YEARLY_AMOUNTS = {
     "shortage": "shortage at",
@@ -70,6 +73,19 @@ def yearly_amounts(result: xr.Dataset) -> Iterator[Row]:
     if result.attrs["risk_beta"]:
         for label, name in (("mean", "expected_cost"), ("VaR", "value_at_risk"), ("CVaR", "conditional_value_at_risk")):
             yield f"operating cost, {label}", result.attrs["currency"], result[name].to_numpy().tolist()
+
+
+def limit_table(result: xr.Dataset) -> tuple[list[str], list[list[str]]]:
+    """Headers and rows; the first three columns are text. A sum by period is given from its lowest to its highest."""
+    rows = []
+    for node, limits in limit_figures(result).items():
+        for name, own in limits.items():
+            size = max(abs(own["lowest"]), abs(own["highest"]))
+            ends = dict.fromkeys(figure(own[end] * (abs(own[end]) > 1e-6 * size)) for end in ("lowest", "highest"))
+            rows.append(
+                [name, node, own["per"], " to ".join(ends), "" if own["price"] is None else figure(own["price"])]
+            )
+    return ["Limit", "Node", "Per", "Sum", f"Price {result.attrs['currency']}".strip()], rows
 
 
 def _follows_the_weather(result: xr.Dataset, generator: str) -> bool:

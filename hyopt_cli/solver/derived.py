@@ -11,7 +11,7 @@ from hyopt_cli.arrays import Floats, Ints
 from hyopt_cli.model.program import Family, Layout, Program
 
 LACK, SURPLUS = "lack:", "surplus:"
-DESIGN_VARIABLES = ("capacity", "built", "units_built")
+DESIGN_VARIABLES = ("capacity", "built", "kept", "building", "units_built")
 
 
 def with_slack(program: Program, families: Iterable[str], lack_cost: Floats, surplus_cost: Floats) -> Program:

@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from hyopt_cli.arrays import Bools
+from hyopt_cli.arrays import Bools, Floats
 from hyopt_cli.errors import InfeasibleError, NumericalError, UnboundedError
 from hyopt_cli.model.build import Model
+from hyopt_cli.model.limits import is_limit
 from hyopt_cli.model.program import Layout, Program
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.derived import LACK, SURPLUS, endless_directions, with_slack, without_integers
@@ -16,7 +17,7 @@ from hyopt_cli.solver.methods import solve_program
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import NoOptimumError, Solution, StoppedError
 from hyopt_cli.solver.view import view_of
-from hyopt_cli.solver.wording import column_limit, endless_activity, is_rule, row_rule
+from hyopt_cli.solver.wording import column_limit, endless_activity, is_rule, missed_limit, row_rule
 
 _NOISE, _LEAST_MISS = 1e-6, 1e-10  # in scaled units
 _MOST_LISTED = 8
@@ -40,6 +41,7 @@ class _Diagnosis:
         self.control.report("Looking for the cause")
         linear = without_integers(self.program)
         for program in (linear, self.program) if self.program.integer.any() else (linear,):
+            self._raise_missed_limits(program)
             try:
                 relaxed, solution = self._least_imbalance(program)
             except NoOptimumError:
@@ -57,6 +59,27 @@ class _Diagnosis:
         if self.control.stop_reason and not (solution.status == "optimal" or _shows_a_miss(solution)):
             raise StoppedError(self.control.stop_reason)
         return solution
+
+    def _raise_missed_limits(self, program: Program) -> None:
+        """If the case would be feasible without its limits, they are what to speak of."""
+        if not (families := [name for name in program.rows if is_limit(name)]):
+            return
+        relaxed = with_slack(program, families, self.scaling.row, self.scaling.row)
+        try:
+            solution = self._solve(relaxed)
+        except NoOptimumError:
+            return
+        if not _shows_a_miss(solution):
+            return
+        excess = _excess(relaxed, solution, families)
+        missed = np.flatnonzero(np.abs(excess) * self.scaling.row > _noise_in(relaxed, solution))
+        kinds = program.rows.kind[missed]
+        by_limit = (missed[kinds == kind] for kind in np.unique(kinds)[:_MOST_LISTED])
+        lines = [missed_limit(self.case, program, rows, excess[rows[0]]) for rows in by_limit]
+        duals = np.where(np.isin(program.rows.kind, kinds), 0, solution.duals)
+        if others := self._binding(relaxed, solution, duals):
+            lines += ["These stand in the way:", *(f"- {other}" for other in others)]
+        raise _infeasible([*lines, "Ease the limit, or add what can meet it."])
 
     def _least_imbalance(self, program: Program) -> tuple[Program, Solution]:
         balance, hours = program.rows["balance"], self.case.horizon.steps.hours
@@ -96,8 +119,8 @@ class _Diagnosis:
                     f"{horizon.describe_step(int(missed.argmax()))}, and at most {rate.max():,.6g} {unit}/h."
                 )
 
-    def _binding(self, relaxed: Program, solution: Solution) -> list[str]:
-        """The limits whose easing would shrink the imbalance: those with a price in the relaxed program."""
+    def _binding(self, relaxed: Program, solution: Solution, duals: Floats | None = None) -> list[str]:
+        """The limits whose easing would shrink the miss: those with a price. `duals` may leave some rows out."""
         reduced = (relaxed.cost - solution.duals @ relaxed.matrix)[: len(self.program.cost)] * self.scaling.column
         at_limit = ((reduced < -_NOISE) & np.isfinite(self.program.upper)) | (
             (reduced > _NOISE) & (self.program.lower > 0)
@@ -106,7 +129,9 @@ class _Diagnosis:
             column_limit(self.case, self.program, j, reduced[j] < 0)
             for j in _one_of_each_kind(self.program.columns, at_limit)
         )
-        return _listed([*columns, *self._rules(np.abs(solution.duals) / self.scaling.row > _NOISE)])
+        return _listed(
+            [*columns, *self._rules(np.abs(solution.duals if duals is None else duals) / self.scaling.row > _NOISE)]
+        )
 
     def _raise_conflicts(self, program: Program) -> None:
         """With any amount free at every bus, what remains are rules that contradict each other."""
@@ -116,11 +141,7 @@ class _Diagnosis:
         relaxed = with_slack(program, ["balance", *rules], cost, cost)
         if not _shows_a_miss(solution := self._solve(relaxed)):
             return
-        broken = np.zeros(len(cost), bool)
-        for name in rules:
-            span = program.rows[name].span
-            slack = sum(solution.values[relaxed.columns[prefix + name].span] for prefix in (LACK, SURPLUS))
-            broken[span] = slack * cost[span] > _noise_in(relaxed, solution)
+        broken = np.abs(_excess(relaxed, solution, rules)) * cost > _noise_in(relaxed, solution)
         limits = _listed([*self._rules(broken), *self._binding(relaxed, solution)])
         listed = (f"- {limit}" for limit in limits)
         raise _infeasible(["Whatever is supplied, these cannot all hold:", *listed, "Ease one of them."])
@@ -134,7 +155,11 @@ class _Diagnosis:
         if solution.objective >= -_NOISE * (np.abs(directions.cost) @ np.abs(solution.values)):
             return []
         cost = self.model.expected_cost()  # at beta = 1, the objective itself has no operating costs
-        moves = (solution.values / self.scaling.column > _NOISE) & (cost != 0) & self.program.columns.has_members
+        if not (cost @ solution.values):  # a study's own objective
+            cost = self.program.cost
+        moves = (solution.values / self.scaling.column > _NOISE) & (cost != 0)
+        if (moves & self.program.columns.has_members).any():
+            moves &= self.program.columns.has_members
         columns = sorted(_one_of_each_kind(self.program.columns, moves), key=lambda j: cost[j])
         return [f"- {line}" for line in _listed([endless_activity(self.case, self.program, j) for j in columns])]
 
@@ -142,6 +167,15 @@ class _Diagnosis:
 def _shows_a_miss(least_slack: Solution) -> bool:
     """Only a proven bound shows that slack is needed. A solution that uses some may just not be the best."""
     return least_slack.lower_bound > max(_LEAST_MISS, least_slack.objective * _NOISE)
+
+
+def _excess(relaxed: Program, solution: Solution, families: list[str]) -> Floats:
+    """By row: how far it is above its bounds, or negative if below."""
+    excess = np.zeros(len(relaxed.row_lower))
+    for name in families:
+        lack, surplus = (solution.values[relaxed.columns[prefix + name].span] for prefix in (LACK, SURPLUS))
+        excess[relaxed.rows[name].span] = surplus - lack
+    return excess
 
 
 def _noise_in(relaxed: Program, solution: Solution) -> float:

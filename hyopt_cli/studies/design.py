@@ -1,13 +1,15 @@
 """A design to be checked: the capacities of a result, or of a small YAML file."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from hyopt_cli.arrays import Floats
+from hyopt_cli.arrays import Bools, Floats, magnitude
 from hyopt_cli.case.components import Investment
 from hyopt_cli.case.document import Document, KeyPath
 from hyopt_cli.case.reader import read_document
@@ -16,7 +18,7 @@ from hyopt_cli.errors import InputError, Problem, did_you_mean
 from hyopt_cli.inputs.case import Case
 from hyopt_cli.model.program import Program
 from hyopt_cli.results.netcdf import is_netcdf, read_result
-from hyopt_cli.solver.derived import DESIGN_VARIABLES
+from hyopt_cli.studies.stages import Stages
 
 _ROUNDING = 1e-6
 
@@ -25,18 +27,21 @@ _ROUNDING = 1e-6
 class Design:
     """By component and node, in the order of the case that it was fitted to."""
 
-    capacity: Floats
-    built: Floats
-    units_built: Floats
+    variables: Mapping[str, Floats]
+    """Those of the model that make up a design."""
     plan: xr.Dataset | None = None
     """The result that it comes from, with the storage levels that were planned."""
     warnings: tuple[Problem, ...] = ()
 
+    @property
+    def capacity(self) -> Floats:
+        return self.variables["capacity"]
+
     def as_values(self, program: Program) -> Floats:
         """A vector over the program's columns that holds the design, and 0 elsewhere."""
         values = np.zeros(len(program.cost))
-        for name in set(DESIGN_VARIABLES) & set(program.columns):
-            values[program.columns[name].span] = getattr(self, name).ravel()[program.columns[name].cells]
+        for name in self.variables.keys() & program.columns.keys():
+            values[program.columns[name].span] = self.variables[name].ravel()[program.columns[name].cells]
         return values
 
 
@@ -83,17 +88,24 @@ def _fitted(given: dict[str, dict[str, float]], case: Case, source: str, plan: x
     sized, nodes = case.spec.capacities(), case.horizon.nodes.names
     if faults := _misfits(given, case):
         raise InputError(*(Problem(f"The design does not fit the case: {fault}", source) for fault in faults))
-    capacity, built, units = np.zeros((3, len(sized), len(nodes)))
-    warnings = []
+    variables, warnings = {"capacity": np.zeros((len(sized), len(nodes)))}, []
+    stages = cache(lambda: Stages(case))
     for row, (name, (terms, *_)) in enumerate(sized.items()):
-        wanted = np.array([given.get(name, {}).get(node, np.nan) for node in nodes])
-        if isinstance(terms, Investment):
-            capacity[row], built[row], units[row] = _builds(case, terms, wanted, Problem("", source, key=name))
-            continue
-        capacity[row] = case.per_node(terms)
-        if (np.abs(wanted - capacity[row]) > _ROUNDING * capacity[row]).any():
-            warnings.append(Problem("The case fixes this capacity, so the design's is not used.", source, key=name))
-    return Design(capacity, built, units, plan, tuple(warnings))
+        wanted, place = (
+            np.array([given.get(name, {}).get(node, np.nan) for node in nodes]),
+            Problem("", source, key=name),
+        )
+        if not isinstance(terms, Investment):
+            own = {"capacity": case.per_node(terms)}
+            if (np.abs(wanted - own["capacity"]) > _ROUNDING * own["capacity"]).any():
+                warnings.append(replace(place, message="The case fixes this capacity, so the design's is not used."))
+        elif terms.is_staged:
+            own = _staged_builds(case, terms, wanted, place, stages())
+        else:
+            own = _builds(case, terms, wanted, place)
+        for variable, values in own.items():
+            variables.setdefault(variable, np.zeros((len(sized), len(values))))[row] = values
+    return Design(variables, plan, tuple(warnings))
 
 
 def _misfits(given: dict[str, dict[str, float]], case: Case) -> list[str]:
@@ -108,21 +120,41 @@ def _misfits(given: dict[str, dict[str, float]], case: Case) -> list[str]:
     return faults
 
 
-def _builds(case: Case, terms: Investment, wanted: Floats, place: Problem) -> tuple[Floats, Floats, Floats]:
-    """What each node must build for these installed totals, as totals, builds and numbers of units."""
-    nodes = case.horizon.nodes
-    serves = nodes.ages < case.per_node(terms.lifetime or np.inf)
-    existing, unit = case.per_node(terms.existing), case.per_node(terms.unit_size or 0)
-    built, noise = np.linalg.solve(serves.astype(float), wanted - existing), _ROUNDING * (np.abs(wanted).max() or 1)
+def _builds(case: Case, terms: Investment, wanted: Floats, place: Problem) -> dict[str, Floats]:
+    """What each node must build for these installed totals."""
+    serves, existing, unit = case.serves(terms), case.per_node(terms.existing), case.per_node(terms.unit_size or 0)
+    built, noise = np.linalg.solve(serves.astype(float), wanted - existing), _noise(wanted)
     units = np.divide(built, unit, out=np.zeros_like(built), where=unit > 0).round()
-    for wrong, rule in (
-        (built < -noise, "is less than what exists or is left from earlier nodes"),
-        (wanted < case.per_node(terms.min) - noise, "is below the case's 'min'"),
-        (wanted > case.per_node(terms.max) + noise, "is above the case's 'max'"),
-        ((unit > 0) & (np.abs(built - units * unit) > noise), "is not reached with whole units of 'unit_size'"),
-    ):
-        if wrong.any():
-            message = f"{wanted[wrong.argmax()]:g} in node '{nodes.names[wrong.argmax()]}' {rule}. Change either."
-            raise InputError(replace(place, message=message))
+    _refuse(case, wanted, built < -noise, "is less than what exists or is left from earlier nodes", place)
+    _check_range(case, terms, wanted, place)
+    is_broken = (unit > 0) & (np.abs(built - units * unit) > noise)
+    _refuse(case, wanted, is_broken, "is not reached with whole units of 'unit_size'", place)
     built = np.where(unit > 0, units * unit, built).clip(min=0)
-    return existing + serves @ built, built, units
+    return {"capacity": existing + serves @ built, "built": built, "units_built": units}
+
+
+def _staged_builds(case: Case, terms: Investment, wanted: Floats, place: Problem, stages: Stages) -> dict[str, Floats]:
+    _check_range(case, terms, wanted, place)
+    is_early = ~case.serves(terms).any(axis=1) & (wanted > case.per_node(terms.existing) + _noise(wanted))
+    _refuse(case, wanted, is_early, "is more than exists, and 'lead_time' lets no build be ready by then", place)
+    if (found := stages.cheapest(str(place.key), wanted)) is None:
+        totals = ", ".join(f"{size:g} in '{node}'" for size, node in zip(wanted, case.horizon.nodes.names, strict=True))
+        message = f"No builds give {totals} under the case's 'lead_time', 'lifetime', 'retire' and 'unit_size'."
+        raise InputError(replace(place, message=f"{message} Change either."))
+    return found
+
+
+def _check_range(case: Case, terms: Investment, wanted: Floats, place: Problem) -> None:
+    _refuse(case, wanted, wanted < case.per_node(terms.min) - _noise(wanted), "is below the case's 'min'", place)
+    _refuse(case, wanted, wanted > case.per_node(terms.max) + _noise(wanted), "is above the case's 'max'", place)
+
+
+def _noise(wanted: Floats) -> float:
+    return _ROUNDING * (magnitude(wanted) or 1)
+
+
+def _refuse(case: Case, wanted: Floats, is_wrong: Bools, rule: str, place: Problem) -> None:
+    if is_wrong.any():
+        node = is_wrong.argmax()
+        message = f"{wanted[node]:g} in node '{case.horizon.nodes.names[node]}' {rule}. Change either."
+        raise InputError(replace(place, message=message))

@@ -8,6 +8,7 @@ import xarray as xr
 
 from hyopt_cli.inputs.case import Case
 from hyopt_cli.model.build import Model, build_model
+from hyopt_cli.model.terms import Charge
 from hyopt_cli.results.dataset import build_dataset
 from hyopt_cli.results.summary import summarise
 from hyopt_cli.sizing import solve_as_given, solve_case, solve_model
@@ -64,7 +65,7 @@ def _with_least_missed(case: Case, model: Model, settings: Settings, control: Co
     units = np.array([case.spec.buses[load.bus].unit for load in case.spec.loads.values()])
     size = peak.copy(data=[peak[units == unit].sum().item() or 1 for unit in units])
     control.begin("Least unserved")
-    cost = model.yearly_mean([("shortage", 1 / size)]) * missed
+    cost = model.yearly_mean([Charge("shortage", 1 / size)]) * missed
     least = solve_as_given(replace(model, program=replace(program, cost=cost)), settings, control)
     control.end()
     upper = program.upper.copy()

@@ -1,22 +1,22 @@
 """The trade-off between cost and one other measure, by the epsilon-constraint method."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import get_args
 
 import numpy as np
 import xarray as xr
 
-from hyopt_cli.arrays import Floats
-from hyopt_cli.errors import InfeasibleError, InputError, LimitError, NumericalError, did_you_mean
+from hyopt_cli.errors import InfeasibleError, InputError, LimitError, NumericalError, UnboundedError
 from hyopt_cli.inputs.case import Case
+from hyopt_cli.model.program import Program
 from hyopt_cli.results.dataset import build_dataset
 from hyopt_cli.sizing import solve_as_given
 from hyopt_cli.solver.control import Control
-from hyopt_cli.solver.derived import with_limit
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import Solution
-from hyopt_cli.studies.measures import Against, Measure, measure_for
+from hyopt_cli.studies.limit_measure import LimitMeasure
+from hyopt_cli.studies.measures import Measure, measure_for
 
 MOST_POINTS = 200
 _ROUNDING = 1e-7  # of a figure's range over the front
@@ -29,10 +29,8 @@ class _Point:
     result: xr.Dataset
 
 
-def pareto_front(case: Case, against: Against, points: int, settings: Settings, control: Control) -> xr.Dataset:
+def pareto_front(case: Case, against: str, points: int, settings: Settings, control: Control) -> xr.Dataset:
     """From the cheapest design to the best in the measure, at evenly spaced limits on the measure."""
-    if against not in get_args(Against):
-        raise InputError(f"There is no measure '{against}'. {did_you_mean(against, get_args(Against))}")
     if not 2 <= points <= MOST_POINTS:
         raise InputError(f"A front has from 2 to {MOST_POINTS} points, not {points}.")
     study = _Study(measure_for(case, against), settings, control)
@@ -46,35 +44,44 @@ def pareto_front(case: Case, against: Against, points: int, settings: Settings, 
 
 
 class _Study:
-    def __init__(self, measure: Measure, settings: Settings, control: Control) -> None:
+    def __init__(self, measure: Measure | LimitMeasure, settings: Settings, control: Control) -> None:
         self.measure, self.settings, self.control = measure, settings, control
         self.model, self.status = measure.model, "optimal"
 
     def cheapest(self) -> _Point:
-        program = self.model.program
-        best = self._solve("Least cost", program.cost)
+        best = self._solve("Least cost", self.measure.within(math.inf))
         # Among equally cheap designs, the best in the measure. Within a gap, "equally cheap" means nothing.
-        if best.method == "direct" and not program.integer.any():
+        is_exact = best.method == "direct" and not self.model.program.integer.any()
+        if is_exact and (tie := self.measure.cheapest_tie(best.objective)):
             with suppress(InfeasibleError, LimitError, NumericalError):
-                tied = self._solve("Least cost, ties", self.measure.factors, (program.cost, best.objective))
+                tied = self._solve("Least cost, ties", tie)
                 best = replace(best, values=tied.values, violation=tied.violation)
         return self._point(best)
 
     def least_measure(self) -> float:
-        return self._solve(f"Least {self.measure.name}", self.measure.factors).objective
+        try:
+            return self._solve(f"Best {self.measure.name}", self.measure.as_objective()).objective
+        except UnboundedError:
+            if self.measure.as_written is None:
+                raise
+        self.control.end()
+        self.control.note(
+            f"Enough money meets any bound on '{self.measure.name}', so the front ends at the case's own."
+        )
+        return self.measure.as_written
 
     def within(self, limit: float, label: str) -> list[_Point]:
         try:
-            return [self._point(self._solve(label, self.model.program.cost, (self.measure.factors, limit)))]
+            return [self._point(self._solve(label, self.measure.within(limit)))]
         except (InfeasibleError, LimitError, NumericalError):
-            self.control.note(f"{label} is left out: no design with {self.measure.name} of {limit:,.6g} was found.")
+            wanted = f"{self.measure.name} of {self.measure.sign * limit:,.6g}"
+            self.control.note(f"{label} is left out: no design with {wanted} was found.")
             self.status = self.control.stop_reason or self.status
             return []
 
-    def _solve(self, label: str, cost: Floats, limit: tuple[Floats, float] | None = None) -> Solution:
-        program = with_limit(self.model.program, *limit) if limit else self.model.program
+    def _solve(self, label: str, program: Program) -> Solution:
         self.control.begin(label)
-        solution = solve_as_given(replace(self.model, program=replace(program, cost=cost)), self.settings, self.control)
+        solution = solve_as_given(replace(self.model, program=program), self.settings, self.control)
         self.control.end()
         self.status = self.status if solution.status == "optimal" else solution.status
         return solution
@@ -104,7 +111,7 @@ def _front(points: list[_Point], study: _Study) -> xr.Dataset:
     for name, values, units, meaning in (
         ("objective", [point.cost for point in points], money, "cost"),
         ("lower_bound", bounds, money, "no design within the point's limit on the measure costs less"),
-        ("measure", [point.measure for point in points], measure.units, measure.meaning),
+        ("measure", [measure.sign * point.measure for point in points], measure.units, measure.meaning),
     ):
         front[name] = xr.Variable("point", values, {"units": units, "long_name": meaning})
     of_one_solve = ("objective", "lower_bound", "gap", "violation", "method", "seconds")

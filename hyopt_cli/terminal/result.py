@@ -5,7 +5,7 @@ import xarray as xr
 
 from hyopt_cli.figures import figure, money, percent
 from hyopt_cli.results.summary import levelised_cost
-from hyopt_cli.results.wording import Row, capacities, cost_or_profit, cost_parts, span_of, yearly_amounts
+from hyopt_cli.results.wording import Row, capacities, cost_or_profit, cost_parts, limit_table, span_of, yearly_amounts
 from hyopt_cli.terminal.style import console, print_table
 
 _NODES_PER_TABLE = 6
@@ -22,6 +22,8 @@ def print_result(result: xr.Dataset) -> None:
     _print_by_node(result, "Capacity", capacities(result))
     _print_costs(result)
     _print_by_node(result, "Per year", list(yearly_amounts(result)))
+    if "limit" in result.dims:
+        print_table(*limit_table(result), labels=3)
     out.print()
     if result.sizes["load"] and not result["shortage"].any():
         out.print("No shortage: all demand is met in every scenario.")

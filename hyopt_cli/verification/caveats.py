@@ -14,8 +14,8 @@ def not_checked(a: Audit) -> Iterator[str]:
         yield f"That the selected scenarios (in {_listed(selecting)}) and their weights are what the method gives."
     if a.is_rolling:
         yield (
-            "A rolling horizon runs each scenario by itself, so its levels are not closed, chained or repeated. "
-            "Nor does it keep to an emission cap or to 'weekly_change'."
+            "A rolling horizon runs each scenario by itself, so its levels are not closed, chained or repeated."
+            + " Nor does it keep to an emission cap or to 'weekly_change'." * (not a.keeps_long_sums)
         )
         yield "That each window saw no further than stated, and that storages end as high as the design planned."
     elif a.contents.number("lower_bound") > -math.inf:

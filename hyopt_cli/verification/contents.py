@@ -36,6 +36,9 @@ class Contents:
     def damaged(self, cause: str) -> InputError:
         return InputError(Problem(f"This result is damaged: {cause}. {_CURE}", self._file))
 
+    def has(self, attribute: str) -> bool:
+        return attribute in self._result.attrs
+
     def text(self, attribute: str) -> str:
         if not isinstance(value := self._result.attrs.get(attribute), str):
             raise self.damaged(f"its attribute '{attribute}' is missing or is not text")

@@ -10,8 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hyopt_cli.arrays import Floats
-from hyopt_cli.case.components import Converter, Plant
-from hyopt_cli.case.spec import POWER_SUFFIX
+from hyopt_cli.case.components import Converter, PartLoad, Plant, Storage
 from hyopt_cli.verification.findings import Family, Numbers, Rule
 from hyopt_cli.verification.record import Record
 
@@ -35,22 +34,25 @@ class Flow:
     bus: str
     """Where it is measured."""
     values: Floats
-    feeds: Mapping[str, float]
+    feeds: Mapping[str, Numbers]
     """What each bus receives per unit of it."""
     limit: tuple[Rule, Numbers] | None = None
     """A flow with a limit is also never negative."""
     prices: Mapping[str, Floats] = field(default_factory=dict)
     """By part of the cost."""
-    emissions: float = 0.0
+    emissions: Numbers = 0.0
 
 
 def read_flows(r: Record) -> list[Flow]:
     return [flow for kind in (_loads, _spills, _plants, _storages, _links, _markets, _contracts) for flow in kind(r)]
 
 
-def yields_of(converter: Converter) -> dict[str, float]:
-    per_input = {converter.input: -1.0, **converter.outputs}
-    return {bus: amount / abs(per_input[converter.rated_on or converter.input]) for bus, amount in per_input.items()}
+def yields_of(r: Record, converter: Converter) -> dict[str, Floats]:
+    """By step. A curve counts as at full load, and what it gains on that is a flow of its own."""
+    per_input = {bus: -r.per_step(amount) for bus, amount in ({converter.input: 1} | converter.inputs).items()}
+    for bus, amount in converter.outputs.items():
+        per_input[bus] = r.per_step(amount.yield_[-1] if isinstance(amount, PartLoad) else amount)
+    return {bus: amount / abs(per_input[converter.unit_bus]) for bus, amount in per_input.items()}
 
 
 def _stated(r: Record, variable: str, kind: str, name: str, bus: str) -> tuple[str, str, str, str, Floats]:
@@ -66,6 +68,8 @@ def _loads(r: Record) -> Iterator[Flow]:
         else:
             prices = {"shortage": r.per_step(load.shortage_cost)}
             yield Flow(*shortage, {load.bus: 1}, (_SHORTAGE, np.maximum(demand, 0)), prices)
+        if load.shift:
+            yield Flow(*_stated(r, "shifted", "load", name, load.bus), {load.bus: -1})
 
 
 def _spills(r: Record) -> Iterator[Flow]:
@@ -74,7 +78,7 @@ def _spills(r: Record) -> Iterator[Flow]:
 
 
 def _plants(r: Record) -> Iterator[Flow]:
-    def flow(variable: str, kind: str, name: str, bus: str, plant: Plant, feeds: Mapping[str, float]) -> Flow:
+    def flow(variable: str, kind: str, name: str, bus: str, plant: Plant, feeds: Mapping[str, Numbers]) -> Flow:
         limit = _AVAILABILITY, r.capacity(name) * r.per_step(plant.availability)
         prices = {"operation": r.per_step(plant.marginal_cost)}
         return Flow(*_stated(r, variable, kind, name, bus), feeds, limit, prices, plant.emissions)
@@ -82,15 +86,26 @@ def _plants(r: Record) -> Iterator[Flow]:
     for name, generator in r.spec.generators.items():
         yield flow("generation", "generator", name, generator.bus, generator, {generator.bus: 1})
     for name, converter in r.spec.converters.items():
-        yield flow("conversion", "converter", name, converter.rated_bus, converter, yields_of(converter))
+        yield (main := flow("conversion", "converter", name, converter.unit_bus, converter, yields_of(r, converter)))
+        for bus in (bus for bus, amount in converter.outputs.items() if isinstance(amount, PartLoad)):
+            gain = r.stated("port_flow", "port", port := f"{name}.{bus}") - main.values * main.feeds[bus]
+            yield Flow("port_flow", "port", port, bus, gain, {bus: 1})
 
 
 def _storages(r: Record) -> Iterator[Flow]:
     for name, storage in r.spec.storages.items():
-        bus, prices = storage.bus, {"operation": r.per_step(storage.marginal_cost)}
-        power = math.inf if storage.power is None else r.capacity(name + POWER_SUFFIX)
-        yield Flow(*_stated(r, "charge", "storage", name, bus), {bus: -1}, (_POWER, power))
-        yield Flow(*_stated(r, "discharge", "storage", name, bus), {bus: 1}, (_POWER, power), prices)
+        for variable, sign, price in (("charge", -1, storage.charge_cost), ("discharge", 1, storage.marginal_cost)):
+            limit, prices = (_POWER, _power(r, name, storage, variable)), {"operation": r.per_step(price)}
+            yield Flow(*_stated(r, variable, "storage", name, storage.bus), {storage.bus: sign}, limit, prices)
+
+
+def _power(r: Record, name: str, storage: Storage, direction: str) -> Numbers:
+    limits = [
+        r.capacity(f"{name}.{key}") for key in ("power", f"{direction}_power") if getattr(storage, key) is not None
+    ]
+    if storage.hours is not None and storage.power is None:
+        limits.append(r.capacity(name) / r.per_step(storage.fewest_hours))
+    return np.min(limits, axis=0) if limits else math.inf
 
 
 def _links(r: Record) -> Iterator[Flow]:
@@ -112,7 +127,8 @@ def _markets(r: Record) -> Iterator[Flow]:
         ):
             limit = _MARKET, r.per_step(0 if price is None else most)
             prices = {part: sign * r.per_step(price or 0)}
-            yield Flow(*_stated(r, variable, "market", name, market.bus), {market.bus: sign}, limit, prices)
+            emissions = r.per_step(market.emissions) if variable == "bought" else 0
+            yield Flow(*_stated(r, variable, "market", name, market.bus), {market.bus: sign}, limit, prices, emissions)
 
 
 def _contracts(r: Record) -> Iterator[Flow]:

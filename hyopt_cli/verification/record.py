@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from hyopt_cli.arrays import Bools, Floats
+from hyopt_cli.case.spec import KINDS
 from hyopt_cli.case.values import SeriesRef, Value
 from hyopt_cli.verification.contents import Contents
 from hyopt_cli.verification.findings import RESULT, Findings, Gauge
@@ -23,14 +24,10 @@ class Record:
             "series": spec.series,
             "component": spec.capacities(),
             "plant": spec.committed_plants(),
-            "load": spec.loads,
-            "generator": spec.generators,
-            "converter": spec.converters,
-            "storage": spec.storages,
-            "link": spec.links,
-            "market": spec.markets,
-            "contract": spec.contracts,
         }
+        members |= {kind.dim: spec.members(section) for section, kind in KINDS.items()}
+        if spec.limits:
+            members["limit"] = spec.limits
         self.positions = {kind: contents.positions(kind, names) for kind, names in members.items()}
         self._rows: dict[tuple[str, str], Floats] = {}
 
@@ -38,12 +35,24 @@ class Record:
     def is_rolling(self) -> bool:
         return self.contents.kind == "rolling-horizon"
 
+    @property
+    def keeps_long_sums(self) -> bool:
+        """The rolling horizon of earlier releases ignored caps and `weekly_change`."""
+        return not self.is_rolling or self.contents.has("steering")
+
     def stated(self, variable: str, kind: str, name: str, dim: Dim = "step", only: Bools | bool = True) -> Floats:
         """`only` is where a number is due."""
         if (variable, name) not in self._rows:
-            values = self.contents.numbers(variable, kind, dim)[self.positions[kind][name]]
+            values = self.contents.numbers(variable, kind, dim)[self._position(kind, name)]
             self._rows[variable, name] = self.findings.numbers(Gauge(kind, name, what=variable), dim, values, only)
         return self._rows[variable, name]
+
+    def _position(self, kind: str, name: str) -> int:
+        if kind in self.positions:
+            return self.positions[kind][name]
+        if name not in (listed := self.contents.labels(kind, kind).tolist()):
+            raise self.contents.damaged(f"its dimension '{kind}' lacks {name!r}")
+        return int(listed.index(name))
 
     def total(self, variable: str, dim: Dim) -> Floats:
         """A variable of the whole system."""

@@ -14,11 +14,11 @@ def bus_sizes(buses: Iterable[str], flows: Sequence[Flow]) -> dict[str, float]:
     carried = dict.fromkeys(buses, 0.0)
     neighbours: dict[str, list[tuple[str, float]]] = {bus: [] for bus in carried}
     for flow in flows:
-        peak = largest(flow.values)
         for bus, factor in flow.feeds.items():
-            carried[bus] = max(carried[bus], peak * abs(factor))
-        for (bus, factor), (other, other_factor) in permutations(flow.feeds.items(), 2):
-            neighbours[bus].append((other, abs(other_factor / factor)))
+            carried[bus] = max(carried[bus], largest(flow.values * factor))
+        ratios = {bus: ratio for bus, factor in flow.feeds.items() if (ratio := largest(factor))}
+        for (bus, ratio), (other, other_ratio) in permutations(ratios.items(), 2):
+            neighbours[bus].append((other, other_ratio / ratio))
 
     sizes = dict(carried)
     for source, peak in carried.items():

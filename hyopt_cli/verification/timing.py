@@ -6,10 +6,11 @@ from itertools import groupby
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from hyopt_cli.arrays import Bools, Floats, Ints
 from hyopt_cli.case.scalars import LONGEST_DURATION
-from hyopt_cli.clock import HOUR, HOURS_PER_YEAR, YEAR
+from hyopt_cli.clock import DAY, HOUR, HOURS_PER_YEAR, WEEK, YEAR
 from hyopt_cli.verification.contents import Contents
 from hyopt_cli.verification.scenarios import FAN, Planned, selected_scenario, written_scenarios
 from hyopt_cli.verification.tree import Tree, read_tree
@@ -127,6 +128,16 @@ class Timing:
     def hours_per_year(self) -> Floats:
         return self.hours * (HOURS_PER_YEAR * self.weight / self.scenario_hours)[self.step_scenario]
 
+    def periods(self, length: str | int) -> tuple[Ints, Floats]:
+        """By step: the number of the period that it begins in, and the hours of a whole one."""
+        if length == "month":
+            dates = pd.DatetimeIndex(self.step_start.astype("datetime64[s]"))
+            count, hours = (12 * dates.year + dates.month).to_numpy(), 24.0 * dates.days_in_month.to_numpy()
+        else:
+            seconds = {"day": DAY, "week": WEEK, "year": YEAR}[length] if isinstance(length, str) else length
+            count, hours = self.offset // seconds, np.full(len(self.offset), seconds / HOUR)
+        return np.cumsum(~self.has_history | (np.diff(count, prepend=0) != 0)) - 1, hours
+
     def per_year(self, rates: Floats) -> Floats:
         """The expected amount in each node."""
         return np.add.reduceat(rates * self.hours_per_year, firsts(self.step_node))
@@ -139,6 +150,11 @@ class Timing:
 def firsts(owner: Ints) -> Ints:
     """Where each run of one owner begins."""
     return np.flatnonzero(np.diff(owner, prepend=-1))
+
+
+def span_sums(span: Ints, values: Floats) -> Floats:
+    """By step: the sum over the span that it lies in."""
+    return np.bincount(span, values).astype(float)[span]
 
 
 def lasts(owner: Ints) -> Ints:

@@ -15,10 +15,14 @@ from hyopt_cli.verification.rules.contracts import check_contracts
 from hyopt_cli.verification.rules.costs import check_costs
 from hyopt_cli.verification.rules.emissions import check_emissions
 from hyopt_cli.verification.rules.inputs import check_inputs
+from hyopt_cli.verification.rules.limits import check_sums
 from hyopt_cli.verification.rules.network import check_balances, check_limits
+from hyopt_cli.verification.rules.part_load import check_part_load
+from hyopt_cli.verification.rules.power_flow import check_power_flow
 from hyopt_cli.verification.rules.ramps import check_ramps
 from hyopt_cli.verification.rules.repetitions import check_repetitions
 from hyopt_cli.verification.rules.series import check_series
+from hyopt_cli.verification.rules.shifts import check_shifts
 from hyopt_cli.verification.rules.storage import check_storage
 from hyopt_cli.verification.rules.summaries import check_summaries
 from hyopt_cli.verification.rules.time import check_time
@@ -33,11 +37,15 @@ _CHECKS = (
     check_limits,
     check_ramps,
     check_commitment,
+    check_part_load,
+    check_shifts,
+    check_power_flow,
     check_contracts,
     check_storage,
     check_chain,
     check_repetitions,
     check_emissions,
+    check_sums,
     check_summaries,
     check_costs,
 )

@@ -123,5 +123,5 @@ def test_a_minimum_load_without_an_outlet_is_explained(solved):
         solved(case)
 
 
-def test_commitment_needs_a_fixed_capacity(problems):
-    assert "fixed capacity" in problems(site(generators={"gas": plant({"fixed_cost": 1}, commitment={})}))[0].message
+def test_commitment_needs_the_size_of_a_unit(problems):
+    assert "unit_size" in problems(site(generators={"gas": plant({"fixed_cost": 1}, commitment={})}))[0].message

@@ -19,7 +19,7 @@ from tests.support.cases import CASES, hourly, hours_as_scenarios, load_dict, pl
 def as_it_stands(case):
     """The design of a case whose capacities are all fixed, without a plan."""
     capacity = np.array([case.per_node(sized.capacity) for sized in case.spec.capacities().values()])
-    return Design(capacity, 0 * capacity, 0 * capacity)
+    return Design({"capacity": capacity})
 
 
 def roll(case, window, lookahead=0):

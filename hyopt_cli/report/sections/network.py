@@ -6,6 +6,7 @@ import networkx
 import numpy as np
 
 from hyopt_cli.arrays import Floats
+from hyopt_cli.case.spec import KINDS
 from hyopt_cli.figures import figure
 from hyopt_cli.report.content import Caption, Section, chart
 from hyopt_cli.report.figure import INK, MUTED, Template, Trace, colour, figure_of, line, lines, points
@@ -16,16 +17,7 @@ Place = tuple[str, str]
 """A kind and a name."""
 
 _MOST_PLACES, _MOST_LABELS = 400, 40
-_SYMBOLS = {
-    "bus": "circle",
-    "generator": "triangle-up",
-    "converter": "diamond",
-    "storage": "square",
-    "link": "hexagon",
-    "market": "star",
-    "contract": "pentagon",
-    "load": "triangle-down",
-}
+_SYMBOLS = {"bus": "circle"} | {kind.dim: kind.symbol for kind in KINDS.values()}
 
 
 def network(system: System) -> list[Section]:
@@ -52,22 +44,9 @@ def network(system: System) -> list[Section]:
 
 
 def _arrows(system: System) -> Iterator[tuple[Place, Place]]:
-    spec = system.spec
-    ways: list[tuple[str, str, list[str], list[str]]] = []
-    ways += [("generator", name, [], [each.bus]) for name, each in spec.generators.items()]
-    ways += [("converter", name, [each.input], list(each.outputs)) for name, each in spec.converters.items()]
-    ways += [("storage", name, [each.bus], [each.bus]) for name, each in spec.storages.items()]
-    ways += [("load", name, [each.bus], []) for name, each in spec.loads.items()]
-    ways += [("contract", name, [each.bus], []) for name, each in spec.contracts.items()]
-    for name, market in spec.markets.items():
-        sides = ([market.bus] * (price is not None) for price in (market.sell_price, market.buy_price))
-        ways.append(("market", name, next(sides), next(sides)))
-    for name, link in spec.links.items():
-        count = 1 if link.one_way else 2
-        ways.append(("link", name, [link.from_, link.to][:count], [link.to, link.from_][:count]))
-    for kind, name, sources, sinks in ways:
-        yield from ((("bus", bus), (kind, name)) for bus in sources)
-        yield from (((kind, name), ("bus", bus)) for bus in sinks)
+    for name, component in system.spec.components():
+        yield from ((("bus", bus), (component.dim, name)) for bus in component.ends(-1))
+        yield from (((component.dim, name), ("bus", bus)) for bus in component.ends(1))
 
 
 def _laid_out(graph: networkx.DiGraph) -> dict[Place, Floats]:

@@ -1,16 +1,18 @@
 """The rolling-horizon check of a design, over every node and scenario."""
 
 import math
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any, get_args
 
 import numpy as np
 import xarray as xr
 
+from hyopt_cli.arrays import Floats
 from hyopt_cli.clock import HOUR
 from hyopt_cli.errors import InputError, NumericalError, did_you_mean
 from hyopt_cli.inputs.case import Case
 from hyopt_cli.model.accounts import Accounts
+from hyopt_cli.model.build import Model
 from hyopt_cli.model.program import NO_STEP
 from hyopt_cli.proof.feasibility import TOLERANCE, worst_violation
 from hyopt_cli.proof.sizes import real_sizes
@@ -24,8 +26,10 @@ from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import Solution
 from hyopt_cli.studies.design import Design, design_of
 from hyopt_cli.studies.evaluation import Check, evaluate
+from hyopt_cli.studies.rolling.breaches import breaches
 from hyopt_cli.studies.rolling.course import Policy, course_for
-from hyopt_cli.studies.rolling.operation import Plan, operate_all
+from hyopt_cli.studies.rolling.operation import Plan, Verdict, operate_all
+from hyopt_cli.studies.rolling.steering import long_sums, planned_values, with_totals
 from hyopt_cli.studies.rolling.verdict import Judge
 from hyopt_cli.studies.rolling.windows import Foresight, Roller
 from hyopt_cli.studies.unserved import shortfall_figures, with_unserved
@@ -47,12 +51,14 @@ def check_rolling(
     if design.plan is None:
         foresight = Foresight(foresight.window, foresight.lookahead, "fill")
     control.begin("Rolling horizon")
-    plan = Plan(case, foresight, replace(design, plan=None), informed["committed"].to_numpy())
+    plan = Plan(case, foresight, replace(design, plan=None), informed)
     courses = {s: course_for(case, design, s, foresight.policy) for s in range(len(case.horizon.scenarios.names))}
     roller = plan.roller()
     scenarios = operate_all(plan, roller, courses, settings.scheduler, control)
+    values = with_totals(roller.model, roller.values[: len(roller.model.program.cost)])
+    _add_breaches(scenarios, roller.model, values, informed)
 
-    result, unserved = _dataset(roller, control), Judge(roller).unserved(slice(None))
+    result, unserved = _dataset(roller, values, control), Judge(roller).unserved(slice(None))
     targets = np.hstack([course.target for course in courses.values()])
     feasible = [scenario["rh_feasible"] for scenario in scenarios]
     result = with_unserved(result, unserved).assign(
@@ -69,13 +75,17 @@ def check_rolling(
         "policy": foresight.policy,
     }
     result.attrs |= {"kind": "rolling-horizon", "status": "feasible" if all(feasible) else "failed", **terms}
+    result.attrs["steering"] = "by the running sums of the design's operation with perfect foresight"
     summary = {key: result.attrs[key] for key in ("name", "status", "currency", "objective", *terms)}
     summary |= {"rh_feasible": all(feasible), "perfect_foresight_objective": informed.attrs["objective"]}
     summary |= shortfall_figures(case, unserved) | {
         "capacity": by_node(result["capacity"]),
         "scenarios": scenarios,
     }
-    return Check(_with_failures(result, scenarios), summary | {"notes": _notes(case, result)})
+    notes = [f"Caps, limits and 'weekly_change' are steered for {result.attrs['steering']}."]
+    return Check(
+        _with_failures(result, scenarios), summary | {"notes": notes if len(long_sums(roller.program)) else []}
+    )
 
 
 def _with_failures(result: xr.Dataset, scenarios: list[dict[str, Any]]) -> xr.Dataset:
@@ -85,15 +95,18 @@ def _with_failures(result: xr.Dataset, scenarios: list[dict[str, Any]]) -> xr.Da
         for key in ("scenario", "kind", "where", "time", "unit")
     }
     amounts = np.array([each["amount"] for each in failures], float)
-    attributes = {"units": "see failure_unit", "long_name": "what is unserved, in surplus or missing at the end"}
+    attributes = {
+        "units": "see failure_unit",
+        "long_name": "what is unserved, in surplus, missing at the end or past a limit",
+    }
     return result.assign(failure_amount=("failure", amounts, attributes)).assign_coords(
         described | {"failure": np.arange(1, len(failures) + 1)}
     )
 
 
-def _dataset(roller: Roller, control: Control) -> xr.Dataset:
+def _dataset(roller: Roller, values: Floats, control: Control) -> xr.Dataset:
     model = roller.model
-    values, no_duals = roller.values[: len(model.program.cost)], np.full(len(model.program.row_lower), np.nan)
+    no_duals = np.full(len(model.program.row_lower), np.nan)
     objective = float(Accounts(model, values).parts.sum())
     solution = Solution(
         "optimal", "rolling-horizon", values, no_duals, objective, -math.inf, violation=_checked(roller)
@@ -115,12 +128,8 @@ def _checked(roller: Roller) -> float:
     return violation
 
 
-def _notes(case: Case, result: xr.Dataset) -> list[str]:
-    """Limits over spans longer than a window are not steered for."""
-    notes = []
-    cap = case.per_node(case.spec.economics.emission_cap)
-    if (result["emissions"].to_numpy() > cap + 1e-6 * np.abs(cap)).any():
-        notes.append("Emissions exceed the cap. The windows do not steer for it, and it is no part of the verdict.")
-    if any(contract.weekly_change != math.inf for contract in case.spec.contracts.values()):
-        notes.append("The windows do not keep to 'weekly_change', and it is no part of the verdict.")
-    return notes
+def _add_breaches(scenarios: list[Verdict], model: Model, values: Floats, informed: xr.Dataset) -> None:
+    """A sum can span scenarios, so it is judged when all are done."""
+    for scenario, failures in zip(scenarios, breaches(model, values, planned_values(model, informed)), strict=True):
+        scenario["failures"] += map(asdict, failures)
+        scenario["rh_feasible"] = not scenario["failures"]

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from hyopt_cli.arrays import Floats, Ints
 from hyopt_cli.clock import format_instant
@@ -14,6 +15,7 @@ from hyopt_cli.inputs.case import Case
 from hyopt_cli.solver.control import Control
 from hyopt_cli.studies.design import Design
 from hyopt_cli.studies.rolling.course import Course
+from hyopt_cli.studies.rolling.steering import planned_values
 from hyopt_cli.studies.rolling.verdict import Judge
 from hyopt_cli.studies.rolling.windows import Foresight, Roller
 from hyopt_cli.workers.batch import run_each
@@ -30,20 +32,21 @@ class Plan:
     case: Case
     foresight: Foresight
     design: Design
-    committed: Floats
-    """By contract and step. Weekly and flat rates are agreed in advance."""
+    informed: xr.Dataset
+    """Its operation with perfect foresight. Weekly and flat rates are agreed from that, and long sums follow it."""
 
     def roller(self) -> Roller:
         roller, horizon = Roller(self.case, self.foresight), self.case.horizon
         give_design(roller, self.design)
-        for name, owner in (("weekly_rate", horizon.weeks.of_step), ("flat_rate", horizon.step_node)):
-            roller.give(name, self.committed[:, np.unique(owner, return_index=True)[1]])
+        for name, dim in (("weekly_rate", "week"), ("flat_rate", "node")):
+            roller.give(name, self.informed["committed"].to_numpy()[:, horizon.first_steps(dim)])
+        roller.follow(planned_values(roller.model, self.informed))
         return roller
 
 
 def give_design(roller: Roller, design: Design) -> None:
-    roller.give("capacity", design.capacity)
-    roller.give("built", design.built)
+    for name, values in design.variables.items():
+        roller.give(name, values)
 
 
 def operate_all(

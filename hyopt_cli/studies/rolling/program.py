@@ -9,6 +9,8 @@ from hyopt_cli.arrays import Floats
 from hyopt_cli.case.spec import Risk
 from hyopt_cli.inputs.case import Case
 from hyopt_cli.model.build import Model, build_model
+from hyopt_cli.model.limits import is_limit
+from hyopt_cli.model.markets import PEAK_LIMIT
 from hyopt_cli.model.program import Family, Layout, Program
 from hyopt_cli.solver.derived import with_slack
 from hyopt_cli.studies.unserved import with_shortage_allowed
@@ -30,8 +32,8 @@ def untied_model(case: Case) -> Model:
 
 
 def with_aims(program: Program) -> Program:
-    """With a row `level >= target` for each storage and step, and slack on those and on the balances."""
-    missable = ["balance"]
+    """With a row `level >= target` for each storage and step, and slack on what can be missed."""
+    missable = ["balance", *step_limits(program), *peak_limits(program)]
     if level := program.columns.get("level"):
         count, added, rows = len(program.row_lower), len(level.cells), Layout(program.rows)
         rows["target"] = Family("target", level.indexes, slice(count, count + added), level.cells)
@@ -47,6 +49,14 @@ def with_aims(program: Program) -> Program:
         missable.append("target")
     free = np.zeros(len(program.row_lower))
     return with_slack(program, missable, free, free)
+
+
+def step_limits(program: Program) -> list[str]:
+    return [name for name, family in program.rows.items() if is_limit(name) and family.dims[-1] == "step"]
+
+
+def peak_limits(program: Program) -> list[str]:
+    return [name for name in program.rows if name.startswith(PEAK_LIMIT)]
 
 
 def handling_columns(case: Case, program: Program) -> Floats:

@@ -18,7 +18,7 @@ _ROUNDING = 1e-5
 @dataclass(frozen=True)
 class Failure:
     kind: str
-    """`unserved`, `surplus` or `end-level`."""
+    """`unserved`, `surplus`, `end-level`, `limit`, `emission-cap` or `weekly-change`."""
     where: str
     time: str
     amount: float

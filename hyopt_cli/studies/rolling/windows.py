@@ -13,16 +13,22 @@ import numpy as np
 from hyopt_cli.arrays import Floats, Ints
 from hyopt_cli.errors import InfeasibleError
 from hyopt_cli.inputs.case import Case
+from hyopt_cli.model.markets import PEAK
 from hyopt_cli.model.program import NO_STEP, LinearProgram
 from hyopt_cli.solver import highs as adapter
 from hyopt_cli.solver.derived import LACK, SURPLUS
 from hyopt_cli.solver.scaling import find_scaling
 from hyopt_cli.studies.rolling.course import Course, Policy
-from hyopt_cli.studies.rolling.program import handling_columns, untied_model, with_aims
+from hyopt_cli.studies.rolling.program import handling_columns, peak_limits, step_limits, untied_model, with_aims
+from hyopt_cli.studies.rolling.steering import Steering, long_sums, room_left
 
 # The aims are ranked by weights in scaled units: each outweighs the next by this much.
 _RANK = 100.0
 _HASTE = 0.1  # a shortage now costs this share more than one at the window's end
+# Among the shortages, which weigh from 1 to 2 if priced and 4 if not. A plan that sheds load may do so to keep a limit.
+_LIMIT_BELOW_PRICED, _LIMIT_ABOVE_PRICED = 0.1, 3.0
+_NOISE = 1e-4
+_PEAK = 0.1  # above any cost, and below the trajectory
 
 
 @dataclass(frozen=True)
@@ -48,7 +54,8 @@ class Roller:
         self._step = program.columns.step[self._order]
         self._first_column = np.searchsorted(self._step, edges)
         self._values = np.zeros(len(program.cost))
-        self._cost, self._urgent = (vector[self._order] for vector in self._weights())
+        self._weigh(_LIMIT_BELOW_PRICED)
+        self._steering: Steering | None = None
         self._grids: dict[str, Ints] = {}
         self._basis: tuple[tuple[int, int], Any] | None = None
         self._highs = adapter.quiet_highs()
@@ -74,6 +81,19 @@ class Roller:
     def put(self, columns: Ints, values: Floats) -> None:
         self._values[self._position[columns]] = values / self._scaling.column[columns]
 
+    def follow(self, plan: Floats) -> None:
+        """Steer for the peaks and running sums of this operation, which is over the model's columns."""
+        program = self.model.program
+        for name in (name for name in program.columns if name.startswith(PEAK)):
+            self.give(name, program.columns[name].arrange(plan).to_numpy())
+        scaled = np.pad(plan, (0, len(self._values) - len(plan))) / self._scaling.column
+        if (scaled * self._marks("shortage")).max() > _NOISE:
+            self._weigh(_LIMIT_ABOVE_PRICED)
+        if len(rows := long_sums(program)):
+            sums, room = self._sorted.matrix[self._row_position[rows]], room_left(program, plan)[:, rows]
+            operation = self._columns_in(0, len(program.steps))
+            self._steering = Steering(sums, room * self._scaling.row[rows], scaled[self._order], operation)
+
     def roll(self, scenario: int, course: Course, first: int | None = None) -> Iterator[slice]:
         """Solve a scenario's windows, from the step `first` if given, and yield the steps of each."""
         horizon, foresight = self.case.horizon, self.foresight
@@ -83,16 +103,23 @@ class Roller:
             rows = (target.span.start + np.arange(len(target.cells))).reshape(len(course.start), -1)[:, begin:end]
             self._sorted.row_lower[self._row_position[rows]] = course.target * self._scaling.row[rows]
         offsets, step, self._basis = horizon.step_offset[begin:end], first or begin, None
+        if self._steering:
+            self._steering.begin(self._columns_in(begin, end))
         while step < end:
             closes = (offsets[step - begin] // foresight.window + 1) * foresight.window
             kept, seen = begin + np.searchsorted(offsets, [closes, closes + foresight.lookahead])
             self._solve(step, seen)
+            if self._steering:
+                self._steering.keep(self._columns_in(step, kept), self._values[self._columns_in(step, kept)])
             yield slice(step, kept)
             step = kept
 
+    def _columns_in(self, first: int, stop: int) -> slice:
+        return slice(self._first_column[first], self._first_column[stop])
+
     def _solve(self, first: int, stop: int) -> None:
         whole, highs = self._sorted, self._highs
-        rows, columns = (slice(starts[first], starts[stop]) for starts in (self._first_row, self._first_column))
+        rows, columns = slice(self._first_row[first], self._first_row[stop]), self._columns_in(first, stop)
         matrix = whole.matrix[rows]
         self._values[columns] = 0
         known = matrix @ self._values
@@ -103,6 +130,8 @@ class Roller:
             *(matrix[:, columns], whole.row_lower[rows] - known, whole.row_upper[rows] - known, cost),
             *(whole.lower[columns], whole.upper[columns], whole.integer[columns]),
         )
+        if self._steering:
+            window = self._steering.added_to(window, columns, self._limit_weight * max(stop - first, 1))
         adapter.pass_program(highs, window)
         if self._basis and self._basis[0] == window.matrix.shape:
             highs.setBasis(self._basis[1])
@@ -113,10 +142,10 @@ class Roller:
             )
         self._basis = None if window.integer.any() else (window.matrix.shape, highs.getBasis())
         values = np.clip(adapter.values_of(highs), window.lower, window.upper)
-        self._values[columns] = np.where(window.integer, values.round(), values)
+        self._values[columns] = np.where(window.integer, values.round(), values)[: len(cost)]
 
-    def _weights(self) -> tuple[Floats, Floats]:
-        """Serve first. Then keep to the trajectory before saving money; or save fuel, fill, and last save wear."""
+    def _weigh(self, limit_rank: float) -> None:
+        """Serve and keep limits. Then follow the trajectory before saving money; or save fuel, fill, and save wear."""
         program, horizon, count = self.program, self.case.horizon, len(self.model.program.cost)
         step = program.columns.step
         cost = np.zeros(len(step))
@@ -129,17 +158,23 @@ class Roller:
         steps = (self.foresight.window + self.foresight.lookahead) / horizon.steps.seconds.min()
         fuel = _normalised(cost * (1 - handling), np.median) * _RANK * max(steps, 1)
         urgency = _RANK * max(1 / _HASTE, np.abs(fuel).max() / max(steps, 1))
-        broken = self._marks(LACK + "balance") + self._marks(SURPLUS + "balance")
         priced_first = np.where(
             ranking > 0, 1 + ranking, 4
         )  # the dearer of two priced loads, and must-meet before both
-        return _normalised(cost * handling, np.max) / _RANK + below + fuel, urgency * (
-            urgent * priced_first + _RANK * broken
+        missed = (
+            urgent * priced_first + _RANK * self._slack("balance") + limit_rank * self._slack(*step_limits(program))
         )
+        cost = _normalised(cost * handling, np.max) / _RANK + below + fuel + _PEAK * self._slack(*peak_limits(program))
+        self._cost, self._urgent = cost[self._order], urgency * missed[self._order]
+        self._limit_weight = urgency * limit_rank
 
-    def _marks(self, name: str) -> Floats:
+    def _slack(self, *families: str) -> Floats:
+        return self._marks(*(prefix + family for family in families for prefix in (LACK, SURPLUS)))
+
+    def _marks(self, *names: str) -> Floats:
         marks = np.zeros(len(self.program.cost))
-        marks[self.program.columns[name].span if name in self.program.columns else slice(0)] = 1
+        for name in self.program.columns.keys() & names:
+            marks[self.program.columns[name].span] = 1
         return marks
 
     def _columns(self, name: str) -> Ints:

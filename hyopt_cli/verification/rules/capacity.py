@@ -8,6 +8,7 @@ from hyopt_cli.arrays import Bools
 from hyopt_cli.case.components import Investment
 from hyopt_cli.verification.audit import Audit
 from hyopt_cli.verification.findings import Family, Gauge, Rule
+from hyopt_cli.verification.rules.retirement import still_open
 
 CAPACITY = Family("capacity", "builds, lifetimes, limits and whole units")
 _FIXED = Rule(CAPACITY, "fixed-capacity", "{who} has a capacity of {found}, but the case fixes it at {due}")
@@ -17,6 +18,9 @@ _NEGATIVE = Rule(CAPACITY, "negative-build", "{who} has a build of {found}")
 _MIN = Rule(CAPACITY, "min-capacity", "{who} is {amount} below its 'min' of {due}")
 _MAX = Rule(CAPACITY, "max-capacity", "{who} is {amount} above its 'max' of {due}")
 _UNITS = Rule(CAPACITY, "whole-builds", "{who} has a build of {found}, which is {amount} from whole units")
+_UNPAID = Rule(CAPACITY, "build-cost", "{who} has a build of {found} without paying its 'build_cost'")
+_FEW_HOURS = Rule(CAPACITY, "storage-hours", "{who} holds {amount} less than the {due} that its 'hours' ask for")
+_MANY_HOURS = Rule(CAPACITY, "storage-hours", "{who} holds {amount} more than the {due} that its 'hours' allow")
 
 
 def check_capacity(a: Audit) -> None:
@@ -28,14 +32,21 @@ def check_capacity(a: Audit) -> None:
         else:
             a.findings.equal(_FIXED, gauge.at_least(installed), "node", installed, a.per_node(sized.capacity))
             a.findings.equal(_UNBUILDABLE, gauge, "node", built, 0)
+    for name, storage in a.spec.storages.items():
+        if storage.hours is not None and storage.power is not None:
+            amount, power = a.capacity(name, "node"), a.capacity(f"{name}.power", "node")
+            gauge, most = a.amount("storage", name, storage.bus).at_least(amount), a.per_node(storage.most_hours)
+            a.findings.at_least(_FEW_HOURS, gauge, "node", amount, power * a.per_node(storage.fewest_hours))
+            a.findings.at_most(_MANY_HOURS, gauge, "node", amount, power * most, np.isfinite(most))
 
 
 def serving(a: Audit, terms: Investment) -> Bools:
     """By node and building node: whether the build is available there."""
-    tree, lifetime = a.timing.tree, a.per_node(terms.lifetime or math.inf)
+    tree, lifetime, lead_time = a.timing.tree, a.per_node(terms.lifetime or math.inf), a.per_node(terms.lead_time)
     serves = np.zeros((len(tree.names), len(tree.names)), bool)
     for node, builders in enumerate(tree.lineages):
-        serves[node, builders] = tree.start[node] - tree.start[builders] < lifetime[builders]
+        ready = tree.start[builders] + lead_time[builders]
+        serves[node, builders] = (ready <= tree.start[node]) & (tree.start[node] < ready + lifetime[builders])
     return serves
 
 
@@ -45,7 +56,12 @@ def _check_investment(a: Audit, name: str, terms: Investment, gauge: Gauge) -> N
     if terms.unit_size is not None:
         unit = a.per_node(terms.unit_size)
         a.findings.equal(_UNITS, gauge, "node", built, np.round(built / unit) * unit)
-    gauge = gauge.at_least(installed)
-    a.findings.equal(_INSTALLED, gauge, "node", installed, a.per_node(terms.existing) + serving(a, terms) @ built)
+    serves, gauge = serving(a, terms), gauge.at_least(installed)
+    if (has_cost := (a.per_node(terms.build_cost) > 0) & serves.any(axis=0)).any():
+        a.findings.at_most(
+            _UNPAID, gauge, "node", built, 0, has_cost & (a.stated("building", "component", name, "node") != 1)
+        )
+    due = still_open(a, name, terms, serves, gauge) if terms.retire else a.per_node(terms.existing) + serves @ built
+    a.findings.equal(_INSTALLED, gauge, "node", installed, due)
     a.findings.at_least(_MIN, gauge, "node", installed, a.per_node(terms.min))
     a.findings.at_most(_MAX, gauge, "node", installed, a.per_node(terms.max))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hyopt_cli.arrays import Floats
-from hyopt_cli.case.components import Commitment
+from hyopt_cli.case.components import Commitment, Investment
 from hyopt_cli.verification.audit import Audit
 from hyopt_cli.verification.findings import Family, Gauge, Rule
 from hyopt_cli.verification.timing import Timing
@@ -26,9 +26,22 @@ def check_commitment(a: Audit) -> None:
         assert plant.commitment
         terms, flow = plant.commitment, flows[name]
         _check_units(a, name, terms, Gauge(flow.kind, name, size=1.0))
-        running = switching(a, name, terms)[0] * a.capacity(name) / terms.units
+        running = running_capacity(a, name)
         a.findings.at_most(_RUNNING, a.gauge_of(flow), "step", flow.values, running * a.per_step(plant.availability))
         a.findings.at_least(_MIN_LOAD, a.gauge_of(flow), "step", flow.values, running * terms.min_load)
+
+
+def unit_size(a: Audit, name: str) -> Floats:
+    plant = a.spec.plants()[name]
+    assert plant.commitment
+    if isinstance(plant.capacity, Investment):
+        return a.per_step(plant.capacity.unit_size or 0)
+    return a.capacity(name) / plant.commitment.units
+
+
+def running_capacity(a: Audit, name: str) -> Floats:
+    terms = a.spec.plants()[name].commitment
+    return switching(a, name, terms)[0] * unit_size(a, name) if terms else a.capacity(name)
 
 
 def switching(a: Audit, name: str, terms: Commitment) -> tuple[Floats, Floats, Floats]:
@@ -47,11 +60,13 @@ def _check_units(a: Audit, name: str, terms: Commitment, gauge: Gauge) -> None:
         findings.at_least(_NEGATIVE, gauge.of(variable), "step", stated, 0)
         findings.equal(_WHOLE, gauge.of(variable), "step", stated, stated.round(), not terms.relax)
     on, starts, stops = switching(a, name, terms)
-    findings.at_most(_TOO_MANY, gauge, "step", on, terms.units)
+    is_sized = isinstance(a.spec.plants()[name].capacity, Investment)
+    count = a.capacity(name) / unit_size(a, name) if is_sized else terms.units
+    findings.at_most(_TOO_MANY, gauge, "step", on, count)
     findings.at_least(_UNCOUNTED, gauge, "step", stops, 0, t.has_history)
     findings.at_most(_FIRST, gauge, "step", starts, 0, ~t.has_history)
     findings.at_most(_MIN_UP, gauge, "step", _within(t, starts, terms.min_up), on, t.has_history)
-    off = np.maximum(terms.units - on, 0)
+    off = np.maximum(count - on, 0)
     findings.at_most(_MIN_DOWN, gauge, "step", _within(t, stops, terms.min_down), off, t.has_history)
 
 

@@ -17,8 +17,7 @@ _CHANGE = Rule(CONTRACTS, "weekly-change", "{who} changes its weekly delivery by
 
 def check_contracts(a: Audit) -> None:
     t = a.timing
-    opens_week = ~t.has_history | (np.diff(t.offset // WEEK, prepend=0) != 0)
-    week = np.cumsum(opens_week) - 1
+    week = t.periods("week")[0]
     for name, contract in a.spec.contracts.items():
         committed, delivered, shortfall = (
             a.stated(variable, "contract", name) for variable in ("committed", "delivered", "shortfall")
@@ -28,7 +27,7 @@ def check_contracts(a: Audit) -> None:
         if contract.commit != "hourly":
             span = week if contract.commit == "weekly" else t.step_node
             a.findings.equal(_STEADY, gauge.of(contract.commit), "step", committed, committed[firsts(span)][span])
-        if not a.is_rolling:
+        if a.keeps_long_sums:
             _check_weekly_change(a, name, contract, firsts(week))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from hyopt_cli.arrays import Floats
 from hyopt_cli.verification.audit import Audit
-from hyopt_cli.verification.findings import MISSTATED, Family, Gauge, Rule
+from hyopt_cli.verification.findings import MISSTATED, Family, Gauge, Rule, largest
 
 EMISSIONS = Family("emissions", "the yearly amounts and their cap")
 _STATED = Rule(EMISSIONS, "emissions", MISSTATED)
@@ -18,17 +18,17 @@ def check_emissions(a: Audit) -> None:
     yearly = [t.per_year(rates) for rates in emission_rates(a)]
     emitted = sum(yearly, np.zeros(len(t.tree.names)))
     # Under a cap of 0 nothing real is emitted, so the size is what an emitter would give off in one step.
-    per_hour = [flow.emissions * a.bus_size[flow.bus] for flow in a.flows]
+    per_hour = [largest(flow.emissions) * a.bus_size[flow.bus] for flow in a.flows]
     per_hour += [plant.commitment.running_emissions for plant in a.spec.committed_plants().values() if plant.commitment]
     gauge = Gauge("the result", unit="a year", what="emissions")
     gauge = gauge.with_terms(*yearly, np.array(per_hour) * t.hours_per_year.max())
     a.findings.equal(_STATED, gauge, "node", a.total("emissions", "node"), emitted)
-    a.findings.at_most(_CAP, gauge, "node", emitted, a.per_node(a.spec.economics.emission_cap), not a.is_rolling)
+    a.findings.at_most(_CAP, gauge, "node", emitted, a.per_node(a.spec.economics.emission_cap), a.keeps_long_sums)
 
 
 def emission_rates(a: Audit) -> Iterator[Floats]:
     """Per hour, of each source."""
-    yield from (flow.values * flow.emissions for flow in a.flows if flow.emissions)
+    yield from (flow.values * flow.emissions for flow in a.flows if np.any(flow.emissions))
     for name, plant in a.spec.committed_plants().items():
         if plant.commitment and plant.commitment.running_emissions:
             yield a.stated("units_on", "plant", name) * plant.commitment.running_emissions

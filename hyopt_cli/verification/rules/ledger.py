@@ -49,10 +49,13 @@ def _capacity_costs(a: Audit) -> Iterator[tuple[str, Floats]]:
         if not isinstance(terms := sized.capacity, Investment):
             continue
         yield "fixed", weight * a.capacity(name, "node") * a.per_node(terms.fixed_cost)
-        if terms.capex and terms.lifetime:
-            years = a.per_node(terms.lifetime) / YEAR
-            annuity = a.per_node(terms.capex) * (rate / -np.expm1(-years * np.log1p(rate)) if rate else 1 / years)
-            yield "investment", a.stated("built", "component", name, "node") * annuity * (weight @ serving(a, terms))
+        if terms.lifetime:
+            years, serves = a.per_node(terms.lifetime) / YEAR, serving(a, terms)
+            outlay = a.stated("built", "component", name, "node") * a.per_node(terms.capex or 0)
+            if (lump := a.per_node(terms.build_cost) * serves.any(axis=0)).any():
+                outlay = outlay + lump * (a.stated("building", "component", name, "node") == 1)
+            annuity = rate / -np.expm1(-years * np.log1p(rate)) if rate else 1 / years
+            yield "investment", outlay * annuity * (weight @ serves)
 
 
 def _operating_costs(a: Audit) -> Iterator[tuple[str, Floats]]:
@@ -63,6 +66,11 @@ def _operating_costs(a: Audit) -> Iterator[tuple[str, Floats]]:
         if terms := plant.commitment:
             yield "starts", a.stated("starts", "plant", name) * a.per_step(terms.start_cost) / a.timing.hours
             yield "running", a.stated("units_on", "plant", name) * a.per_step(terms.running_cost)
+    for name, market in a.spec.markets.items():
+        if tariff := market.peak_charge:
+            period, whole_hours = a.timing.periods(tariff.per)
+            peaks = np.maximum.reduceat(a.stated("bought", "market", name), firsts(period))
+            yield "peak_charge", peaks[period] * a.per_step(tariff.price) / whole_hours
     for rates in emission_rates(a):
         yield "carbon", rates * a.per_step(a.spec.economics.carbon_price)
 

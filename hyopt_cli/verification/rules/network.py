@@ -1,5 +1,7 @@
 """Every bus balances, and every flow is within its limits."""
 
+import numpy as np
+
 from hyopt_cli.verification.audit import Audit
 from hyopt_cli.verification.findings import Family, Rule
 from hyopt_cli.verification.flows import LIMITS
@@ -8,6 +10,7 @@ BALANCE = Family("balance", "every bus in every step")
 _LACK = Rule(BALANCE, "balance", "{who} gives out {amount} more than it receives")
 _SURPLUS = Rule(BALANCE, "balance", "{who} receives {amount} more than it gives out")
 _NEGATIVE = Rule(LIMITS, "negative-flow", "{who} has a negative '{what}' of {found}")
+_MIN_LOAD = Rule(LIMITS, "min-load", "{who} runs {amount} below its minimum load of {due}")
 
 
 def check_balances(a: Audit) -> None:
@@ -23,3 +26,8 @@ def check_limits(a: Audit) -> None:
             (rule, most), gauge = flow.limit, a.gauge_of(flow)
             a.findings.at_least(_NEGATIVE, gauge, "step", flow.values, 0)
             a.findings.at_most(rule, gauge, "step", flow.values, most)
+    flows = a.plant_flows()
+    for name, plant in a.spec.plants().items():
+        if plant.min_load:
+            least = a.capacity(name) * np.minimum(a.per_step(plant.min_load), a.per_step(plant.availability))
+            a.findings.at_least(_MIN_LOAD, a.gauge_of(flows[name]), "step", flows[name].values, least)

@@ -5,7 +5,7 @@ import numpy as np
 from hyopt_cli.case.components import Plant
 from hyopt_cli.verification.audit import Audit
 from hyopt_cli.verification.findings import Family, Rule
-from hyopt_cli.verification.rules.commitment import switching
+from hyopt_cli.verification.rules.commitment import switching, unit_size
 
 RAMPS = Family("ramps", "changes from step to step")
 _UP = Rule(RAMPS, "ramp", "{who} ends up {amount} higher than its ramp allows")
@@ -21,7 +21,7 @@ def check_ramps(a: Audit) -> None:
         rise = fall = share * capacity
         if terms := plants[name].commitment:
             # A unit that starts or stops moves by its minimum load at least, and by that or the ramp at most.
-            (on, starts, stops), unit = switching(a, name, terms), capacity / terms.units
+            (on, starts, stops), unit = switching(a, name, terms), unit_size(a, name)
             steady, leap = (on - starts) * share, np.maximum(share, terms.min_load)
             rise = unit * (steady + starts * leap - stops * terms.min_load)
             fall = unit * (steady + stops * leap - starts * terms.min_load)

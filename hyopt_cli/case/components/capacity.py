@@ -1,0 +1,55 @@
+"""Capacities, fixed or optimised."""
+
+import math
+from typing import Annotated, Any, Self
+
+from pydantic import Discriminator, model_validator
+
+from hyopt_cli.case.section import Section
+from hyopt_cli.case.values import FIRST, SECOND, NodeAmount, NodeDelay, NodeDuration, NodeLimit, NodeSize, lists_nodes
+
+
+class Investment(Section):
+    """A capacity that is optimised."""
+
+    existing: NodeAmount = 0
+    """Installed without being built."""
+    capex: NodeAmount | None = None
+    """Cost of building one unit of capacity, paid as an annuity over `lifetime`."""
+    lifetime: NodeDuration | None = None
+    """A build serves the nodes that start less than this after it is ready. Without it, all."""
+    fixed_cost: NodeAmount = 0
+    """Cost per installed unit and year, existing capacity included."""
+    min: NodeAmount = 0
+    """The least installed total in each node."""
+    max: NodeLimit = math.inf
+    """The largest installed total in each node."""
+    unit_size: NodeSize | None = None
+    """Builds are whole multiples of this."""
+    lead_time: NodeDelay = 0
+    """A build is ready this long after the start of its node, and serves only nodes that start no earlier."""
+    retire: bool = False
+    """Whether what exists or was built may be closed for good. That ends its fixed cost, and not its annuity."""
+    build_cost: NodeAmount = 0
+    """Paid like `capex`, once for each node that builds any. It needs `max`."""
+
+    @model_validator(mode="after")
+    def _costs_can_be_paid(self) -> Self:
+        for key in ("capex", "build_cost"):
+            if getattr(self, key) and self.lifetime is None:
+                raise ValueError(f"'{key}' is paid off over a lifetime. Add one, such as 'lifetime: 25y'.")
+        if self.build_cost and self.max == math.inf:
+            raise ValueError("'build_cost' needs a 'max'. Give the largest plant that could be built, and no more.")
+        return self
+
+    @property
+    def is_staged(self) -> bool:
+        """Whether the installed totals leave open what is built and paid for in each node."""
+        return bool(self.lead_time or self.retire or self.build_cost)
+
+
+def _capacity_form(value: Any) -> str:
+    return SECOND.tag if isinstance(value, dict) and not lists_nodes(value) else FIRST.tag
+
+
+Capacity = Annotated[Annotated[NodeAmount, FIRST] | Annotated[Investment, SECOND], Discriminator(_capacity_form)]

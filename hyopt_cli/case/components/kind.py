@@ -1,0 +1,75 @@
+"""What every kind of component declares. The balances, the network check, results and reports follow from it."""
+
+from collections.abc import Mapping, Sequence
+from typing import ClassVar, NamedTuple
+
+from hyopt_cli.case.components.capacity import Capacity
+from hyopt_cli.case.section import Section
+from hyopt_cli.case.values import Value
+
+
+class Rate(NamedTuple):
+    """A variable of results, by member and step."""
+
+    meaning: str
+    is_signed: bool = False
+    is_optional: bool = False
+    """Results have it only if some member does."""
+
+
+class Feed(NamedTuple):
+    """A bus receives `sign * amount / per` for each unit of a flow."""
+
+    bus: str
+    sign: int
+    amount: Value = 1
+    per: Value = 1
+    is_curved: bool = False
+    """Then `amount` is only the best ratio, and the kind's model file feeds the bus."""
+
+    @property
+    def ratio(self) -> float | None:
+        """None if it varies. Results then have what the bus receives as `port_flow`."""
+        if self.is_curved or not isinstance(self.amount, int | float) or not isinstance(self.per, int | float):
+            return None
+        return self.sign * self.amount / self.per
+
+
+Flows = Mapping[str, Sequence[Feed]]
+
+
+class Sized(NamedTuple):
+    capacity: Capacity
+    keys: tuple[str, ...]
+    bus: str
+    is_rate: bool = True
+
+
+class Component(Section):
+    dim: ClassVar[str]
+    """The dimension of results that lists the members."""
+    symbol: ClassVar[str]
+    """The Plotly marker that draws one."""
+    rates: ClassVar[Mapping[str, Rate]]
+    """By the name that the model's variable has too. `limits` can sum any of them."""
+
+    @property
+    def unit_bus(self) -> str:
+        """The bus in whose unit its flows are counted."""
+        raise NotImplementedError
+
+    def flows(self) -> Flows:
+        """Those of `rates` that this member can send into or out of buses."""
+        raise NotImplementedError
+
+    def capacities(self) -> Sequence[Sized]:
+        """With keys counted from the component's own."""
+        return ()
+
+    def ends(self, sign: int) -> list[str]:
+        """The buses that it can feed (1) or draw from (-1)."""
+        return list(dict.fromkeys(feed.bus for feeds in self.flows().values() for feed in feeds if feed.sign == sign))
+
+
+def port_name(component: str, bus: str) -> str:
+    return f"{component}.{bus}"

@@ -1,0 +1,44 @@
+"""How near each limit's sum comes to its bounds, and what more room would save."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hyopt_cli.report.content import MOST_VIEWS, Block, Caption, Section, Table, left_out
+from hyopt_cli.report.figure import ALARM, INK, colour
+from hyopt_cli.report.sections.dispatch import spans_of
+from hyopt_cli.report.system import System
+from hyopt_cli.report.timeline import Curve, Timeline
+from hyopt_cli.results.wording import limit_table
+
+_MOST_ROWS = 200
+
+
+def limits(system: System) -> list[Section]:
+    if "limit" not in system.result.dims:
+        return []
+    headers, rows = limit_table(system.result)
+    caption = (
+        "A price is what one more unit of room would save, as a mean over time. It is 0 where a limit does not bind."
+    )
+    blocks: list[Block] = [Table(headers, rows[:_MOST_ROWS], labels=3), Caption(caption)]
+    blocks += left_out(len(rows), "rows", _MOST_ROWS)
+    if periodic := [name for name, limit in system.spec.limits.items() if limit.per]:
+        views = {name: list(_curves(system, name)) for name in periodic[:MOST_VIEWS]}
+        blocks += [
+            Timeline(system.seconds, spans_of(system), views, "Scenario", "Limit"),
+            *left_out(len(periodic), "limits"),
+        ]
+    return [Section("Limits", blocks)]
+
+
+def _curves(system: System, name: str) -> Iterator[Curve]:
+    row = f"sum per {system.spec.limits[name].per}"
+    for label, ink, own_row in (
+        ("sum", colour(0), row),
+        ("min", ALARM, row),
+        ("max", ALARM, row),
+        ("price", INK, f"price, {system.currency}".strip(", ")),
+    ):
+        if np.isfinite(values := system.of(f"limit_{label}", name)).any():
+            yield Curve(label, "step", values, ink, own_row)

@@ -1,0 +1,47 @@
+"""The builds behind given capacities, where lead times, retirement or a cost of building leave them open."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hyopt_cli.arrays import Floats, magnitude
+from hyopt_cli.inputs.case import Case
+from hyopt_cli.model.build import build_design
+from hyopt_cli.solver import highs as adapter
+from hyopt_cli.solver.scaling import find_scaling
+
+_LEEWAYS = (0, 1e-9, 1e-6)  # of the largest capacity, for those that a solver has rounded
+_OPTIONS = {"mip_rel_gap": 1e-9}
+_SECONDS = 60
+
+
+class Stages:
+    def __init__(self, case: Case) -> None:
+        self._program = build_design(case)
+        self._scaling = find_scaling(self._program)
+        self._scaled = self._scaling.apply(self._program)
+
+    def cheapest(self, component: str, wanted: Floats) -> dict[str, Floats] | None:
+        """By variable of the design, and then by node or vintage. None if no builds give these totals."""
+        program = self._program
+        rows, columns = (
+            np.concatenate([family.places_of(component) for family in layout.values()])
+            for layout in (program.rows, program.columns)
+        )
+        own, unit = self._scaled.part(rows, columns), self._scaling.column[columns]
+        totals, own = slice(len(wanted)), replace(own, cost=own.cost / (magnitude(own.cost) or 1))
+        for leeway in _LEEWAYS:
+            lower, upper = own.lower.copy(), own.upper.copy()
+            for bound, side in ((lower, -1), (upper, 1)):
+                near = (wanted + side * leeway * magnitude(wanted)) / unit[totals]
+                bound[totals] = near.clip(own.lower[totals], own.upper[totals])
+            highs = adapter.load(replace(own, lower=lower, upper=upper), _OPTIONS)
+            if adapter.run(highs, _SECONDS) == adapter.ModelStatus.kOptimal:
+                found, values = adapter.values_of(highs).clip(lower, upper), np.zeros(len(program.cost))
+                values[columns] = np.where(own.integer, found.round(), found) * unit
+                return {
+                    name: family.of_member(component, values)
+                    for name, family in program.columns.items()
+                    if component in family.indexes[0]
+                }
+        return None

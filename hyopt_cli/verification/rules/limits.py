@@ -1,0 +1,60 @@
+"""Each limit's sum is as stated, and within its bounds in every period."""
+
+import numpy as np
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.case.limits import Limit
+from hyopt_cli.clock import HOURS_PER_YEAR
+from hyopt_cli.verification.audit import Audit
+from hyopt_cli.verification.findings import MISSTATED, Family, Gauge, Rule
+from hyopt_cli.verification.rules.commitment import running_capacity
+from hyopt_cli.verification.timing import firsts, span_sums
+
+SUMS = Family("sums", "the case's 'limits', in every step, period or node")
+_STATED = Rule(SUMS, "limit-sum", MISSTATED)
+_MAX = Rule(SUMS, "limit-max", "{who} is {amount} above its 'max' of {due}{what}")
+_MIN = Rule(SUMS, "limit-min", "{who} is {amount} below its 'min' of {due}{what}")
+
+
+def check_sums(a: Audit) -> None:
+    for name, limit in a.spec.limits.items():
+        _check_limit(a, name, limit)
+
+
+def _check_limit(a: Audit, name: str, limit: Limit) -> None:
+    """A failure is placed at the first step of its period."""
+    t = a.timing
+    if limit.per is None:
+        span, as_rate, as_stock = t.step_node, t.hours_per_year, t.hours_per_year / HOURS_PER_YEAR
+    elif limit.per == "step":
+        span, as_rate, as_stock = np.arange(len(t.hours)), np.ones(len(t.hours)), np.ones(len(t.hours))
+    else:
+        span, whole_hours = t.periods(limit.per)
+        as_rate, as_stock = t.hours, t.hours / whole_hours
+
+    total, gauge = np.zeros(len(span)), Gauge("limit", name)
+    for quantity, factors in limit.terms.items():
+        for member, factor in factors.items():
+            weight = a.per_step(factor) * (as_stock if quantity in ("capacity", "level") else as_rate)
+            values, size = _quantity(a, quantity, member)
+            total += span_sums(span, weight * values)
+            gauge = gauge.with_terms(span_sums(span, np.abs(weight * values)), span_sums(span, np.abs(weight) * size))
+    opens, share = np.isin(np.arange(len(span)), firsts(span)), span_sums(span, as_stock)
+    a.findings.equal(_STATED, gauge.of("limit_sum"), "step", a.stated("limit_sum", "limit", name), total)
+    gauge = gauge.of("" if limit.per == "step" else f" for the {limit.per or 'node'} that begins")
+    lowest = a.per_step(np.inf if limit.min is None else limit.min)
+    a.findings.at_least(_MIN, gauge, "step", total, lowest * share, opens & np.isfinite(lowest))
+    a.findings.at_most(_MAX, gauge, "step", total, a.per_step(limit.max) * share, opens)
+
+
+def _quantity(a: Audit, quantity: str, member: str) -> tuple[Floats, float]:
+    """By step, and what its bus carries."""
+    if quantity == "capacity":
+        return a.capacity(member), a.bus_size[a.spec.capacities()[member].bus]
+    flows = {flow.variable: flow for flow in a.flows if flow.name == member and flow.kind != "bus"}
+    size = a.bus_size[next(iter(flows.values())).bus]
+    if quantity == "available":
+        return running_capacity(a, member) * a.per_step(a.spec.plants()[member].availability), size
+    if quantity == "level":
+        return a.stated("level", "storage", member), size
+    return (flows[quantity].values if quantity in flows else np.zeros(len(a.timing.hours))), size
