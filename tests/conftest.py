@@ -12,6 +12,7 @@ from hyopt_cli import InputError, load_case, solve
 from hyopt_cli.commands import app
 from hyopt_cli.model.build import build_model
 from tests.support.cases import write_case
+from tests.support.tampering import Tampered
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -44,6 +45,11 @@ def problems(load):
         return refusal.value.problems
 
     return problems_of
+
+
+@pytest.fixture
+def tampered():
+    return Tampered
 
 
 @pytest.fixture

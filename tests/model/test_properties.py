@@ -10,8 +10,10 @@ from hypothesis import strategies as st
 from hyopt_cli import InfeasibleError, solve
 from hyopt_cli.report import unrolling
 from hyopt_cli.report.system import System
+from hyopt_cli.verification.verify import verify_result
 from tests.support.cases import capacity, load_dict
 from tests.support.random_cases import operations, systems, values
+from tests.support.random_details import detailed_systems
 from tests.support.replay import Replay
 from tests.support.replay_time import read_nodes, unroll
 
@@ -27,6 +29,14 @@ def solve_exactly(case):
 @given(systems())
 def test_a_replay_finds_balances_closed_levels_in_bounds_and_the_same_cost(case):
     Replay(case, solve_exactly(case)).check()
+
+
+@settings(max_examples=20)
+@given(detailed_systems())
+def test_the_replay_and_the_verification_accept_every_detail(case):
+    result = solve_exactly(case)
+    Replay(case, result).check()
+    assert verify_result(result).failures == ()
 
 
 @settings(max_examples=15)

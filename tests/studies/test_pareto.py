@@ -81,3 +81,25 @@ def test_profit_against_penalty_as_a_table_json_and_netcdf(hyopt, tmp_path):
 def test_a_front_that_cannot_be_is_explained(against, points, words):
     with pytest.raises(InputError, match=words):
         front(site(generators={"gas": plant()}), against, points)
+
+
+@pytest.mark.parametrize(
+    ("limit", "bounds"),
+    [
+        ({"terms": {"generation": {"coal": 1}}, "per": "day", "max": 100}, [240, 120, 0]),
+        ({"terms": {"generation": {"clean": 1}}, "min": 100}, [0, 43800, 87600]),
+    ],
+)
+def test_a_limits_bound_runs_from_where_it_costs_nothing_to_the_strictest(hyopt, tmp_path, limit, bounds):
+    generators = {"coal": plant(10, marginal_cost=10), "clean": plant(10, marginal_cost=30)}
+    path = write_case(tmp_path, site(10, generators=generators, limits={"rule": limit}))
+    points = json.loads(hyopt("pareto", path, "--against", "rule", "--points", 3, "--json").stdout)["points"]
+    assert [point["rule"] for point in points] == pytest.approx(bounds, rel=1e-5, abs=1e-3)
+    assert [point["objective"] for point in points] == pytest.approx([200, 400, 600], rel=1e-5)
+
+
+def test_a_front_that_could_go_on_for_ever_ends_at_the_cases_bound(hyopt, tmp_path):
+    limits = {"firm": {"terms": {"capacity": {"gas": 1}}, "min": 14}}
+    path = write_case(tmp_path, site(10, generators={"gas": plant({"fixed_cost": 8760})}, limits=limits))
+    points = json.loads(hyopt("pareto", path, "--against", "limits.firm", "--points", 3, "--json").stdout)["points"]
+    assert [point["objective"] for point in points] == pytest.approx([20, 24, 28], rel=1e-5)

@@ -6,9 +6,10 @@ from itertools import pairwise
 
 import pytest
 
+from tests.support import replay_details as details
 from tests.support.replay_time import hours, read_nodes, unroll
 
-TOLERANCE = 1e-4
+TOLERANCE = details.TOLERANCE
 
 
 class Replay:
@@ -30,6 +31,8 @@ class Replay:
         assert self.result["cost"].sum() == pytest.approx(cost, rel=1e-6, abs=TOLERANCE)
 
     def given(self, value, node, step=None, default=0):
+        if isinstance(value, dict) and "series" in value:
+            return self.given(value["series"], node, step) * value["scale"]
         if isinstance(value, dict):
             value = next(value["by_node"][n.name] for n in node.lineage if n.name in value["by_node"])
         if isinstance(value, str):
@@ -48,8 +51,32 @@ class Replay:
         for kind in ("generators", "converters", "storages", "links"):
             for name, component in self.case[kind].items():
                 yield name, component["capacity"]
-                if component.get("power") is not None:
-                    yield f"{name}.power", component["power"]
+                for key in ("power", "charge_power", "discharge_power"):
+                    if component.get(key) is not None:
+                        yield f"{name}.{key}", component[key]
+
+    def running(self, name, plant, node, step):
+        if "commitment" not in plant:
+            return self.installed(name, node)
+        running = self.solved("units_on", name, step) * plant["capacity"]["unit_size"]
+        assert running <= self.installed(name, node) + TOLERANCE
+        return running
+
+    def kept(self, name, node, builder, at_first):
+        """Of a build that may retire; with no builder, of what exists."""
+        kept, label = self.tables["kept"].loc[name], builder.name if builder else ""
+        was_there = node.parent and self.serves(name, builder, node.parent)
+        assert (
+            kept[f"{node.name}.{label}"] <= (kept[f"{node.parent.name}.{label}"] if was_there else at_first) + TOLERANCE
+        )
+        return kept[f"{node.name}.{label}"]
+
+    def serves(self, name, builder, node):
+        if builder is None:
+            return True
+        terms = dict(self.capacities())[name]
+        age = node.start - builder.start - hours(terms.get("lead_time", "0h"))
+        return builder in node.lineage and 0 <= age < hours(terms["lifetime"])
 
     def capacity_cost(self, node):
         cost, rate = 0, self.economics["discount_rate"]
@@ -58,15 +85,17 @@ class Replay:
                 assert self.installed(name, node) == terms
                 continue
             lifetime, installed = hours(terms["lifetime"]), terms.get("existing", 0)
+            installed = self.kept(name, node, None, installed) if terms.get("retire") else installed
             annuity = rate / (1 - (1 + rate) ** (-lifetime / 8760)) if rate else 8760 / lifetime
             for builder in node.lineage:
-                if node.start - builder.start < lifetime:
+                if self.serves(name, builder, node):
                     built = self.tables["built"].at[name, builder.name]
                     assert built >= -TOLERANCE
                     if "unit_size" in terms:
                         assert abs(math.remainder(built, terms["unit_size"])) < TOLERANCE
-                    installed += built
-                    cost += built * self.given(terms["capex"], builder) * annuity
+                    installed += self.kept(name, node, builder, built) if terms.get("retire") else built
+                    lump = terms.get("build_cost", 0) if built > TOLERANCE else 0
+                    cost += (built * self.given(terms["capex"], builder) + lump) * annuity
             assert self.installed(name, node) == pytest.approx(installed, rel=1e-7, abs=TOLERANCE)
             assert terms.get("min", 0) - TOLERANCE <= installed <= terms.get("max", math.inf) + TOLERANCE
             cost += installed * terms["fixed_cost"]
@@ -74,10 +103,13 @@ class Replay:
 
     def operating_cost(self, node):
         yearly, emissions = [], 0
+        details.check_limits(self, node)
         for scenario in node.scenarios:
             self.check_ramps(node, scenario)
-            cost = 0
+            details.check_shifts(self, node, scenario)
+            cost = details.peak_charges(self, node, scenario)
             for step in scenario.steps:
+                details.check_power_flow(self, step)
                 paid, emitted = self.check_step(node, step)
                 cost += (paid + emitted * self.given(self.economics["carbon_price"], node)) * step.hours
                 emissions += scenario.weight * 8760 / scenario.hours * emitted * step.hours
@@ -107,30 +139,52 @@ class Replay:
 
         for name, load in self.case["loads"].items():
             net[load["bus"]] -= given(load, "demand")
-            limit = max(given(load, "demand"), 0) if load.get("shortage_cost") else 0
+            moved = self.tables["shifted"].at[name, step.index] if "shift" in load else 0
+            net[load["bus"]] -= moved
+            limit = max(given(load, "demand") + min(moved, 0), 0) if load.get("shortage_cost") else 0
             flow("shortage", name, limit, given(load, "shortage_cost"), {load["bus"]: 1})
+
+        def run(variable, name, plant, feeds):
+            nonlocal cost
+            running, available = self.running(name, plant, node, step), given(plant, "availability", 1)
+            output = flow(variable, name, running * available, given(plant, "marginal_cost"), feeds)
+            if terms := plant.get("commitment"):
+                cost += self.solved("starts", name, step) * terms["start_cost"] / step.hours
+            assert output >= running * min(given(terms or plant, "min_load"), available) - TOLERANCE
+            return output
+
         for name, plant in self.case["generators"].items():
-            limit = self.installed(name, node) * given(plant, "availability", 1)
-            output = flow("generation", name, limit, given(plant, "marginal_cost"), {plant["bus"]: 1})
-            emitted += output * given(plant, "emissions")
+            emitted += run("generation", name, plant, {plant["bus"]: 1}) * given(plant, "emissions")
         for name, plant in self.case["converters"].items():
-            per_input = {plant["input"]: -1, **plant["outputs"]}
+            curves = {bus: own for bus, own in plant["outputs"].items() if isinstance(own, dict) and "load" in own}
+            per_input = {
+                bus: -self.given(own, node, step)
+                for bus, own in ({plant["input"]: 1} | plant.get("inputs", {})).items()
+            }
+            per_input |= {bus: given(plant["outputs"], bus) for bus in plant["outputs"].keys() - curves.keys()}
             rated = abs(per_input[plant.get("rated_on", plant["input"])])
-            feeds = {bus: amount / rated for bus, amount in per_input.items()}
-            flow("conversion", name, self.installed(name, node), given(plant, "marginal_cost"), feeds)
+            taken = run("conversion", name, plant, {bus: amount / rated for bus, amount in per_input.items()})
+            for bus, curve in curves.items():
+                best = details.best_output(curve, max(taken, 0), self.installed(name, node))
+                flow("port_flow", f"{name}.{bus}", best, 0, {bus: 1})
         for name, storage in self.case["storages"].items():
             limit = self.installed(f"{name}.power", node) if storage.get("power") else math.inf
-            flow("charge", name, limit, 0, {storage["bus"]: -1})
-            flow("discharge", name, limit, given(storage, "marginal_cost"), {storage["bus"]: 1})
+            if (span := storage.get("hours")) is not None:
+                span, size = span if isinstance(span, dict) else {"min": span, "max": span}, self.installed(name, node)
+                limit = size / span["min"] if limit == math.inf else limit
+                assert limit * span["min"] - TOLERANCE <= size <= (limit + TOLERANCE) * span.get("max", math.inf)
+            for side, price, sign in (("charge", "charge_cost", -1), ("discharge", "marginal_cost", 1)):
+                own = self.installed(f"{name}.{side}_power", node) if f"{side}_power" in storage else math.inf
+                flow(side, name, min(limit, own), given(storage, price), {storage["bus"]: sign})
         for name, link in self.case["links"].items():
-            limit = self.installed(name, node)
-            flow("sent_forward", name, limit, 0, {link["from"]: -1, link["to"]: link["efficiency"]})
-            limit *= not link["one_way"]
-            flow("sent_backward", name, limit, 0, {link["to"]: -1, link["from"]: link["efficiency"]})
+            limit, arriving = self.installed(name, node), link.get("efficiency", 1)
+            flow("sent_forward", name, limit, 0, {link["from"]: -1, link["to"]: arriving})
+            flow("sent_backward", name, limit * (not link.get("one_way")), 0, {link["to"]: -1, link["from"]: arriving})
         for name, market in self.case["markets"].items():
             for variable, side, sign in (("bought", "buy", 1), ("sold", "sell", -1)):
                 limit = given(market, f"max_{side}", math.inf) if f"{side}_price" in market else 0
-                flow(variable, name, limit, sign * given(market, f"{side}_price"), {market["bus"]: sign})
+                traded = flow(variable, name, limit, sign * given(market, f"{side}_price"), {market["bus"]: sign})
+                emitted += traded * given(market, "emissions") * (side == "buy")
         for name, terms in self.case["contracts"].items():
             committed = flow("committed", name, terms["max_rate"], terms["penalty"] - terms["price"], {})
             flow("delivered", name, committed, -terms["penalty"], {terms["bus"]: -1})
@@ -144,7 +198,7 @@ class Replay:
 
     def check_ramps(self, node, scenario):
         for name, plant in self.case["generators"].items():
-            for before, step in pairwise(scenario.steps if plant.get("ramp") else []):
+            for before, step in pairwise(scenario.steps if plant.get("ramp") and "commitment" not in plant else []):
                 change = self.solved("generation", name, step) - self.solved("generation", name, before)
                 assert abs(change) <= plant["ramp"] * self.installed(name, node) * step.hours + TOLERANCE
 

@@ -4,6 +4,7 @@ import copy
 from dataclasses import dataclass
 
 from tests.support.random_cases import drawn, random_system
+from tests.support.random_details import with_details
 
 LARGEST = 1e18
 AWKWARD_SIZES = [1.666666, 3.33333, 1 / 3, 0.7, 35]
@@ -33,7 +34,7 @@ def random_venture(r, longest=12):
         case["generators"]["gas"]["commitment"] = {"units": 2, "min_load": 0.4, "start_cost": 30, "min_up": "2h"}
     case["risk"]["beta"] = r.choice([0, 0, 0, 0.5, 0.5, 1])
     _thin_out(case, r)
-    return case
+    return with_details(case, r) if r.random() < 0.5 else case
 
 
 def _open_a_market(case, r):
@@ -97,7 +98,7 @@ def with_idle_extremes(case, r):
 def _capacities(case):
     for section in ("generators", "converters", "storages", "links"):
         for part in case[section].values():
-            yield from (part[key] for key in ("capacity", "power") if part.get(key) is not None)
+            yield from (part[key] for key in _CAPACITIES if part.get(key) is not None)
 
 
 def in_other_units(case, units):
@@ -108,29 +109,56 @@ def in_other_units(case, units):
     def times(value, factor):
         if isinstance(value, str):
             return {"series": value, "scale": factor}
+        if isinstance(value, dict) and "series" in value:
+            return value | {"scale": value["scale"] * factor}
+        if isinstance(value, dict) and "yield" in value:
+            return value | {"yield": [ratio * factor for ratio in value["yield"]]}
         if isinstance(value, dict):
             return {"by_node": {node: own * factor for node, own in value["by_node"].items()}}
         return min(value * factor, LARGEST)
 
     def convert(part, amount):
         factors = dict.fromkeys(_AMOUNTS, amount) | dict.fromkeys(_PRICES, money / amount)
+        factors |= {"emissions": 1 / amount, "start_cost": money, "build_cost": money}
         for key, value in part.items():
-            if isinstance(value, dict) and key in ("capacity", "power", "commitment"):
+            if isinstance(value, dict) and key in (*_CAPACITIES, "commitment", "peak_charge"):
                 convert(value, amount)
-            elif value is not None and key in (factors := factors | {"emissions": 1 / amount, "start_cost": money}):
+            elif value is not None and key in factors:
                 part[key] = times(value, factors[key])
 
+    unit_of = {}
     for section in ("loads", "generators", "converters", "storages", "links", "markets", "contracts"):
-        for part in case[section].values():
-            convert(part, unit[next(part[key] for key in ("bus", "from", "rated_on", "input") if key in part)])
+        for name, part in case[section].items():
+            unit_of[name] = unit[next(part[key] for key in ("bus", "from", "rated_on", "input") if key in part)]
+            convert(part, unit_of[name])
     for part in case["converters"].values():
-        part["outputs"] = {bus: own * unit[bus] / unit[part["input"]] for bus, own in part["outputs"].items()}
+        for key in part.keys() & {"inputs", "outputs"}:
+            part[key] = {bus: times(own, unit[bus] / unit[part["input"]]) for bus, own in part[key].items()}
+    for limit in case.get("limits", {}).values():
+        for factors in limit["terms"].values():
+            factors |= {name: times(factor, units.energy / unit_of[name]) for name, factor in factors.items()}
+        limit |= {key: times(limit[key], units.energy) for key in limit.keys() & {"min", "max"}}
     case["economics"]["carbon_price"] = times(case["economics"]["carbon_price"], money)
     return case
 
 
-_AMOUNTS = ("demand", "capacity", "existing", "min", "max", "unit_size", "min_level", "max_buy", "max_sell", "max_rate")
-_PRICES = ("capex", "fixed_cost", "marginal_cost", "shortage_cost", "buy_price", "sell_price", "price", "penalty")
+_CAPACITIES = ("capacity", "power", "charge_power", "discharge_power")
+_AMOUNTS = (
+    *_CAPACITIES,
+    "demand",
+    "existing",
+    "min",
+    "max",
+    "unit_size",
+    "min_level",
+    "max_buy",
+    "max_sell",
+    "max_rate",
+)
+_PRICES = (
+    *("capex", "fixed_cost", "marginal_cost", "charge_cost", "shortage_cost"),
+    *("buy_price", "sell_price", "price", "penalty"),
+)
 
 
 @dataclass(frozen=True)

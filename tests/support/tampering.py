@@ -1,4 +1,5 @@
-import pytest
+"""Altering a good result, to see what verification makes of it."""
+
 import yaml
 
 from hyopt_cli.verification.verify import verify_result
@@ -37,8 +38,3 @@ class Tampered:
 
     def failure(self, rule):
         return max((each for each in self.verdict().failures if each.rule == rule), key=lambda each: each.violation)
-
-
-@pytest.fixture
-def tampered():
-    return Tampered
