@@ -8,11 +8,14 @@ import subprocess
 import sys
 from contextlib import closing
 from pathlib import Path
+from textwrap import indent
 
 import pytest
 import typer.main
 
+from hyopt_cli import load_case, solve
 from hyopt_cli.commands import app
+from hyopt_cli.verification.verify import verify_result
 from tests.support.cases import ROOT
 from tests.support.cluster import LocalCluster
 
@@ -69,6 +72,22 @@ def test_the_commands_run_as_written(page, hyopt, monkeypatch, tmp_path_factory,
                 run_in_a_shell(text)
             else:
                 run_lines(text, hyopt, monkeypatch, cluster)
+
+
+RECIPES = re.findall(r"^## (.*?)\n.*?```yaml\n(.*?)```", (DOCS / "recipes.md").read_text(), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("recipe", dict(RECIPES).values(), ids=dict(RECIPES))
+def test_a_recipe_solves_verifies_and_matters(recipe, hyopt):
+    """Pasted under `variants`, as the page says."""
+    assert hyopt("init", ".", "--example", "hydrogen-plant").exit_code == 0
+    case = Path("hydrogen-plant.yaml")
+    case.write_text(case.read_text() + indent(recipe, "  "))
+    short = {"time.step": "4h", "time.data.end": "2018-01-15"}
+    plain, changed = (load_case(case, variants=v, overrides=short) for v in ([], [recipe.partition(":")[0]]))
+    result = solve(changed)
+    assert (changed.warnings, verify_result(result).failures) == ((), ())
+    assert result.objective != pytest.approx(solve(plain).objective, rel=1e-4)
 
 
 @pytest.mark.parametrize("name", COMMANDS)

@@ -1,4 +1,4 @@
-"""Writes synthetic-profiles.csv and synthetic-five-nodes.csv: a year of made-up, plausible weather and load."""
+"""Writes the synthetic-*.csv files: a year of made-up, plausible weather, load and prices."""
 
 from pathlib import Path
 
@@ -22,9 +22,18 @@ def one_site(random: np.random.Generator) -> pd.DataFrame:
     return pd.DataFrame({"solar": solar, "town": town / town.mean(), "platform": platform}, TIME)
 
 
+def prices(random: np.random.Generator, site: pd.DataFrame) -> pd.DataFrame:
+    """Dear when the town uses much, and cheap in sun and in the North Sea's wind."""
+    speeds = pd.read_csv(Path(__file__).with_name("north-sea-wind.csv"), index_col=0, parse_dates=True)["windspeed"]
+    wind = (speeds.reindex(TIME) / 12).clip(upper=1) ** 3
+    scarcity = 1.2 * (site["town"] - 1) - 0.8 * (wind - wind.mean()) - 0.9 * (site["solar"] - site["solar"].mean())
+    return pd.DataFrame({"price": 85 * np.exp(scarcity + 0.15 * wandering(random, len(TIME), 72)) - 25}, TIME)
+
+
 def main() -> None:
     folder = Path(__file__).parent
-    write_profiles(one_site(np.random.default_rng(2018)), folder / "synthetic-profiles.csv")
+    write_profiles(site := one_site(np.random.default_rng(2018)), folder / "synthetic-profiles.csv")
+    write_profiles(prices(np.random.default_rng(1), site).round(1), folder / "synthetic-prices.csv")
     write_profiles(regional_profiles(np.random.default_rng(5), FIVE_NODES), folder / "synthetic-five-nodes.csv")
 
 
