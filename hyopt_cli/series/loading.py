@@ -130,8 +130,9 @@ def _with_weather(
             continue
         with suppress(NoColumnError):
             column = files.column(paths, quantity, options if is_light else replace(options, amounts=False))
-            weather[quantity] = column.values
-            notes += tuple(note for note in column.notes if note.topic == "gaps")
+            if np.array_equal(column.edges, light.edges):  # not a daily mean beside a row of hours
+                weather[quantity] = column.values
+                notes += tuple(note for note in column.notes if note.topic == "gaps")
     return replace(light, notes=notes), weather
 
 

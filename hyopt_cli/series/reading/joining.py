@@ -23,24 +23,29 @@ def read_joined(sources: Sequence[Source], options: ReadOptions, read: Reader) -
     parts = sorted(_read_each(sources, options, read), key=lambda part: part.edges[0])
     for earlier, later in pairwise(parts):
         _check_alike(earlier, later)
-    first = parts[0]
-    edges, values, rows, origins = [first.edges], [first.values], [first.rows], [(int(first.edges[0]), first.file)]
+    return replace(_in_sequence(parts), notes=_joined_notes(parts))
+
+
+def _in_sequence(parts: Sequence[Column]) -> Column:
+    """Each part from where the last one ends, with a gap where none covers the time."""
+    pieces = [parts[0]]
     for part in parts[1:]:
-        end = int(edges[-1][-1])
-        if part.edges[0] > end:
-            edges, values, rows = [*edges, part.edges[:1]], [*values, np.array([np.nan])], [*rows, np.array([0])]
-        shared = _shared_rows(part, edges, values, origins[-1][1].name) if part.edges[0] < end else 0
-        if shared < len(part.values):
-            edges, values = [*edges, part.edges[shared + 1 :]], [*values, part.values[shared:]]
-            rows.append(part.rows[shared:])
-            origins.append((int(part.edges[shared]), part.file))
+        last = pieces[-1]
+        if part.edges[0] > last.edges[-1]:
+            gap = np.array([last.edges[-1], part.edges[0]])
+            pieces.append(replace(last, edges=gap, values=np.array([np.nan]), rows=np.array([0])))
+        for index in range(len(pieces) - 1, -1, -1):
+            if pieces[index].edges[-1] <= part.edges[0]:
+                break
+            pieces[index] = _completed(pieces[index], part)
+        if (new := int(np.searchsorted(part.edges, last.edges[-1]))) < len(part.values):
+            pieces.append(replace(part, edges=part.edges[new:], values=part.values[new:], rows=part.rows[new:]))
     return replace(
-        first,
-        edges=np.concatenate(edges),
-        values=np.concatenate(values),
-        rows=np.concatenate(rows),
-        notes=_joined_notes(parts),
-        origins=tuple(origins),
+        parts[0],
+        edges=np.concatenate([parts[0].edges[:1], *(piece.edges[1:] for piece in pieces)]),
+        values=np.concatenate([piece.values for piece in pieces]),
+        rows=np.concatenate([piece.rows for piece in pieces]),
+        origins=tuple((int(piece.edges[0]), piece.file) for piece in pieces),
     )
 
 
@@ -81,23 +86,23 @@ def _check_alike(earlier: Column, later: Column) -> None:
         raise InputError(Problem(f"This file tells no year, so it cannot be joined to others. {cure}", str(part.file)))
 
 
-def _shared_rows(part: Column, edges: list[np.ndarray], values: list[np.ndarray], other: str) -> int:
-    """How many rows the earlier files have too. Downloads often overlap at their ends, and must agree there."""
-    known_edges, known = np.concatenate(edges), np.concatenate(values)
-    count = min(int(np.searchsorted(part.edges, known_edges[-1])), len(part.values))
-    at = np.searchsorted(known_edges, part.edges[:count]).clip(max=len(known) - 1)
-    same = (known_edges[at] == part.edges[:count]) & (known_edges[at + 1] == part.edges[1 : count + 1])
-    same &= (known[at] == part.values[:count]) | np.isnan(known[at]) | np.isnan(part.values[:count])
+def _completed(earlier: Column, later: Column) -> Column:
+    """Downloads often overlap at their ends. They must agree there, but one may have what the other lacks."""
+    shared = np.flatnonzero((later.edges[1:] > earlier.edges[0]) & (later.edges[:-1] < earlier.edges[-1]))
+    at = np.searchsorted(earlier.edges, later.edges[shared]).clip(max=len(earlier.values) - 1)
+    ours, theirs = earlier.values[at], later.values[shared]
+    same = (earlier.edges[at] == later.edges[shared]) & (earlier.edges[at + 1] == later.edges[shared + 1])
+    same &= (ours == theirs) | np.isnan(ours) | np.isnan(theirs)
     if not same.all():
-        first = int(same.argmin())
+        first = shared[same.argmin()]
         message = (
-            f"{other} covers {format_time(part.edges[first])} UTC too, with another value. The files of a series "
-            "follow one another in time: leave one out of `file`, or remove the rows from one."
+            f"{earlier.file.name} covers {format_time(later.edges[first])} UTC too, with another value or step. The "
+            "files of a series follow one another in time: leave one out of `file`, or remove the rows from one."
         )
-        raise InputError(Problem(message, str(part.file), int(part.rows[first]) or None))
-    known[at] = np.fmax(known[at], part.values[:count])  # one may have what the other lacks
-    values[:] = [known]
-    return count
+        raise InputError(Problem(message, str(later.file), int(later.rows[first]) or None))
+    values = earlier.values.copy()
+    values[at] = np.fmax(ours, theirs)
+    return replace(earlier, values=values)
 
 
 def _joined_notes(parts: Sequence[Column]) -> tuple[Note, ...]:
