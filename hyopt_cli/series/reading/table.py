@@ -59,6 +59,9 @@ class Table:
     def text(self, index: int) -> pl.Series:
         return self.cells(index).cast(pl.String).fill_null("")
 
+    def head(self, index: int, count: int) -> list[str]:
+        return self.cells(index).head(count).cast(pl.String).fill_null("").to_list()
+
     def sample(self, index: int) -> list[str]:
         """Some cells from all over a column, without the missing ones."""
         if index not in self._samples:

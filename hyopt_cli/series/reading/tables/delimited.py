@@ -11,7 +11,7 @@ import polars as pl
 
 from hyopt_cli.errors import InputError, Problem
 from hyopt_cli.series.reading.column import Note
-from hyopt_cli.series.reading.limits import check_size
+from hyopt_cli.series.reading.limits import MAX_CELLS, check_size
 from hyopt_cli.series.reading.options import ReadOptions
 from hyopt_cli.series.reading.table import Table, spread
 from hyopt_cli.series.reading.tables.decoding import decode
@@ -30,17 +30,17 @@ def read_delimited(file: Path, data: bytes, options: ReadOptions) -> Table:
     decoded = decode(file, data, options.encoding)
     check_size(file, rows=decoded.text.count("\n"))
     lines = pl.Series([decoded.text.encode(errors="replace")]).cast(pl.String).str.split("\n")[0]
-    filled = lines.filter(lines.str.len_bytes() > 0)
-    sample = [line[:400] for line in filled.gather(spread(len(filled)))]
-    delimiter = _find_delimiter(filled, sample, options)
+    filled = np.flatnonzero(lines.str.len_bytes().to_numpy())
+    sample = [line[:400] for line in lines.gather(filled[spread(len(filled))])]
+    delimiter = _find_delimiter(lines.gather(filled[:_HEAD]).to_list(), sample, options)
     if table := read_tmy2(file, lines):
         layout = "in fixed columns"
     elif is_spaced(sample, delimiter):
         table, layout = read_spaced(file, lines, options), "separated by spaces"
         delimiter = _NO_DELIMITER
     else:
-        check_size(file, cells=decoded.text.count(delimiter))
-        grid = _split(file, lines, delimiter)
+        check_size(file, cells=decoded.text.count(delimiter) if len(decoded.text) > MAX_CELLS else 0)
+        grid = _split(file, lines, delimiter, '"' in decoded.text)
         table = read_weather(grid, options) or find_table(grid, options.missing)
         layout = f"separated by {_DELIMITERS[delimiter]}" if delimiter in _DELIMITERS else "one column"
     encoding = decoded.encoding + (" (assumed, since it is not UTF-8)" if decoded.assumed else "")
@@ -52,7 +52,7 @@ def read_delimited(file: Path, data: bytes, options: ReadOptions) -> Table:
     )
 
 
-def _find_delimiter(filled: pl.Series, sample: list[str], options: ReadOptions) -> str:
+def _find_delimiter(head: list[str], sample: list[str], options: ReadOptions) -> str:
     """The delimiter that leaves the most text in cells that are dates or numbers."""
 
     def readable_length(delimiter: str) -> int:
@@ -64,7 +64,7 @@ def _find_delimiter(filled: pl.Series, sample: list[str], options: ReadOptions) 
 
     present = [delimiter for delimiter in _DELIMITERS if any(delimiter in line for line in sample)]
     best = max(present, key=readable_length, default=_NO_DELIMITER)
-    if best == "," and _is_one_column(filled.head(_HEAD).to_list(), sample, options):
+    if best == "," and _is_one_column(head, sample, options):
         return _NO_DELIMITER
     return best
 
@@ -83,14 +83,11 @@ def _is_one_column(head: list[str], sample: list[str], options: ReadOptions) -> 
     return not any("," in line for line in names[-2:]) if names else options.decimal is not None
 
 
-def _split(file: Path, lines: pl.Series, delimiter: str) -> Grid:
-    # A quotation mark in a comment opens no cell.
-    quoted = lines.str.contains('"', literal=True)
-    if quoted.any():
-        quoted &= ~lines.str.contains(COMMENT)
+def _split(file: Path, lines: pl.Series, delimiter: str, has_quotes: bool) -> Grid:
     cells = lines.str.split(delimiter)
     numbers = np.arange(1, len(lines) + 1)
-    if not quoted.any():
+    # A quotation mark in a comment opens no cell.
+    if not has_quotes or not (quoted := lines.str.contains('"', literal=True) & ~lines.str.contains(COMMENT)).any():
         return Grid(file, cells, numbers)
 
     # Only the lines up to the last quoted one need the slower parser; often that is just the header.

@@ -27,7 +27,8 @@ def find_table(grid: Grid, markers: Sequence[str] | None = None) -> Table:
     check_size(grid.file, columns=int(widths.max(initial=0)))
     grid = _with_plain_gaps(grid, markers or ())
     first_cells = grid.column(0)
-    comment = first_cells.str.contains(COMMENT).to_numpy()
+    comment = (first_cells.str.starts_with("#") | first_cells.str.starts_with("/")).to_numpy().copy()
+    comment[comment] = first_cells.filter(comment).str.contains(COMMENT).to_numpy()
     empty = (first_cells == "").to_numpy().copy()
     empty[empty] = (grid.cells.filter(empty).list.join("").str.strip_chars(BLANKS) == "").to_numpy()
     filled = np.flatnonzero(~empty & ~comment)
@@ -52,7 +53,7 @@ def find_table(grid: Grid, markers: Sequence[str] | None = None) -> Table:
         if comment[header] or re.match("#[A-Z]+$", names[0]):
             names[0] = uncommented(names)[0] or names[0]
         # Files that were joined end to end repeat their header.
-        suspects = body[(first_cells.gather(body) == written[0]).to_numpy()]
+        suspects = body[(first_cells == written[0]).to_numpy()[body]]
         if repeats := [position for position in suspects if grid.row(position) == written]:
             body = body[~np.isin(body, repeats)]
         _check_widths(grid, body, widths, len(names))
@@ -77,12 +78,17 @@ def find_table(grid: Grid, markers: Sequence[str] | None = None) -> Table:
         grid.file,
         names,
         grid.numbers[body],
-        cache(lambda index: (grid.column(index) if index else first_cells).gather(body)),
+        cache(lambda index: _at(grid.column(index) if index else first_cells, body)),
         notes=(_describe(grid, header, body, len(filled) - (header is not None and not comment[header])),),
         stored=None if stored is None else lambda index: stored(index)[body],
         other_names=other_names,
         remarks=[[cell[:500] for cell in grid.row(at)[:100]] for at in margins[: 2 * MAX_MARGIN] if at != header],
     )
+
+
+def _at(cells: pl.Series, body: NDArray[np.intp]) -> pl.Series:
+    """Unbroken rows need no copy."""
+    return cells.slice(body[0], len(body)) if body[-1] - body[0] + 1 == len(body) else cells.gather(body)
 
 
 def _describe(grid: Grid, header: int | None, body: NDArray[np.intp], filled: int) -> Note:
@@ -141,6 +147,8 @@ def _data_span(grid: Grid, filled: NDArray[np.intp], shape: Shape) -> tuple[int,
 def _check_widths(grid: Grid, body: NDArray[np.intp], widths: NDArray[np.uint32], width: int) -> None:
     """Refuse cells beyond the header: they mean that the cells before them may have shifted."""
     long = body[widths[body] > width]
+    if not len(long):
+        return
     surplus = grid.cells.gather(long).list.slice(width).list.join("").str.strip_chars(BLANKS)
     overfull = long[((surplus != "") & ~surplus.str.contains(COMMENT)).to_numpy()]
     if len(overfull):

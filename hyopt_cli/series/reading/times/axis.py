@@ -31,7 +31,7 @@ def build_axis(table: Table, options: ReadOptions) -> Axis:
     notes = [Note("time", " + ".join(f"'{table.label(index)}'" for index in columns.used)), *stamps.notes]
 
     positions = np.arange(len(table.rows))
-    if np.sign(np.diff(stamps.wall)).sum() < 0:
+    if np.sum(stamps.wall[1:] < stamps.wall[:-1]) > np.sum(stamps.wall[1:] > stamps.wall[:-1]):
         positions = positions[::-1]
         notes.append(Note("order", "newest first"))
     typical = columns.yearless or mixes_years(stamps.wall[positions])
@@ -46,9 +46,10 @@ def build_axis(table: Table, options: ReadOptions) -> Axis:
     if typical:
         stamps = within_the_year(stamps, lead)
     starts, nonexistent, placing = place_in_utc(table, columns, stamps, lead, positions, zone, typical)
-    skipped, positions, starts = positions[nonexistent], positions[~nonexistent], starts[~nonexistent]
+    if len(skipped := positions[nonexistent]):
+        positions, starts = positions[~nonexistent], starts[~nonexistent]
     _require_two(table, positions)
-    if (np.diff(starts) <= 0).any():
+    if (starts[1:] <= starts[:-1]).any():
         rising = np.argsort(starts, kind="stable")
         starts, positions = starts[rising], positions[rising]
         if (np.diff(starts) == 0).any():

@@ -133,7 +133,7 @@ def _has_three_parts(cell: str) -> bool:
 def _hours_in_place_of_years(table: Table, index: int) -> bool:
     """In `03/14 01`, `03/14 02` the last number is an hour: years do not change from row to row."""
     form = rf"{YEARLESS_DATE},? +([01]?\d|2[0-4])([0-5]\d)?"
-    stamps = [re.fullmatch(form, fold(cell)) for cell in table.text(index).head(30)]
+    stamps = [re.fullmatch(form, fold(cell)) for cell in table.head(index, 30)]
     parts = [(stamp[1], stamp[3], int(stamp[4]), stamp[5]) for stamp in stamps if stamp]
     if len(parts) < len(stamps) or all(minute and hour in (19, 20) for *_, hour, minute in parts):
         return False
@@ -243,7 +243,7 @@ def _preference(table: Table, index: int, options: ReadOptions) -> tuple[bool, .
 
 def _has_clock(table: Table, index: int) -> bool:
     """Whether a column of dates has times of day other than midnight."""
-    cells = [*table.sample(index), *table.text(index).head(3)]
+    cells = [*table.sample(index), *table.head(index, 3)]
     if mostly(is_yearless, cells):
         return mostly(_has_three_parts, cells)
     return any(is_date(cell) and re.search("[1-9]", re.sub(DATE, "", fold(cell))) for cell in cells)

@@ -23,7 +23,7 @@ def place_in_utc(
     """The starts of the rows at `positions`, and which of them the clock skips."""
     wall, offsets = (stamps.wall - lead)[positions], stamps.offsets[positions]
     told = ~np.isnan(offsets)
-    if zone.assumed and not told.all() and np.nan_to_num(offsets).any():
+    if zone.assumed and told.any() and not told.all() and np.nan_to_num(offsets).any():
         position = int(positions[told.argmin()])
         message = f"{quote(columns.text[position])} has no offset from UTC, but other stamps do. Set `timezone`."
         raise table.error(message, position)

@@ -1,5 +1,6 @@
 """Parses stamps into a date, a time of day and an offset from UTC."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,6 +19,7 @@ from hyopt_cli.series.reading.vocabulary import MONTH_NAME, MONTHS, STAMP, YEARL
 Numbers = NDArray[np.float64]
 
 _YEARS = (1700, 2250)
+_DAYS = [np.datetime64(str(year), "D").astype(np.int64) for year in _YEARS]
 _ISO_FORMATS = {10: "%Y-%m-%d", 16: "%Y-%m-%d %H:%M", 19: "%Y-%m-%d %H:%M:%S"}
 _ISO = r"^(?:1[7-9]|2[01])[0-9]{2}-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9]{2}(?::[0-5][0-9])?(?:Z|\+00:00)?)?$"
 
@@ -50,7 +52,7 @@ def parse_stamps(table: Table, columns: TimeColumns, order: DateOrder | None) ->
 
 def _parse_iso(text: pl.Series) -> Stamps | None:
     """The fast path, for a column in one ISO 8601 layout."""
-    if not text.str.contains(_ISO).all():
+    if not re.match(_ISO, text[0]) or (text.str.len_bytes() != len(text[0])).any():
         return None
     first: str = text[0]
     local = first.removesuffix("Z").removesuffix("+00:00")
@@ -58,8 +60,11 @@ def _parse_iso(text: pl.Series) -> Stamps | None:
     times = text.str.to_datetime(layout, time_unit="ms", strict=False, cache=False)
     if times.has_nulls():
         return None
-    days, clock = np.divmod(times.dt.epoch("s").to_numpy(), DAY)
-    return Stamps(days, clock, np.full(len(text), np.nan if local == first else 0.0))
+    seconds = times.to_physical().to_numpy() // 1000
+    days = seconds // DAY
+    if days.min() < _DAYS[0] or days.max() >= _DAYS[1]:
+        return None
+    return Stamps(days, seconds - days * DAY, np.full(len(text), np.nan if local == first else 0.0))
 
 
 def _parse_any(table: Table, columns: TimeColumns, order: DateOrder | None) -> Stamps:

@@ -22,6 +22,8 @@ def row_lengths(starts: NDArray[np.int64]) -> NDArray[np.int64]:
 
 
 def _steps_in_force(distances: NDArray[np.int64]) -> NDArray[np.int64]:
+    if (distances == distances[0]).all():
+        return distances
     firsts = np.flatnonzero(np.diff(distances, prepend=0))
     run_steps, run_sizes = distances[firsts], np.diff(firsts, append=len(distances))
     usual = _usual_step(distances)

@@ -12,6 +12,8 @@ from hyopt_cli.series.reading.times.stamps import Stamps
 
 def mixes_years(wall: Ints) -> bool:
     """Whether the rows run once from January to December, with months taken from different years."""
+    if np.count_nonzero(np.diff(wall // DAY)) > 400:
+        return False
     # A midnight may end the month before it.
     return _mixes_years(wall // DAY) or _mixes_years((wall - 1) // DAY)
 

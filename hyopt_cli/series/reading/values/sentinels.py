@@ -44,7 +44,7 @@ def without_sentinels(
         return drop(values >= code if code > 1 else values == code, ", as the format has it"), notes
     suspects, low, high = _suspects(values)
     declared = _declared(table)
-    for number in sorted({*suspects, *declared}):
+    for number in sorted({*declared, *(number for number in suspects if not 0 < number <= 2 * high)}):
         gaps, written = np.isclose(values, number, rtol=1e-7, atol=0), f"{number:.10g}"
         price = number > _PRICE_FLOOR and abs(number) < _FILL_VALUE and is_price(" ".join(table.headings(index)))
         if number in declared or (_stands_apart(number, low, high) and not price):
