@@ -23,7 +23,7 @@ Constant = float | xr.DataArray
 
 
 class Expression:
-    """A linear expression in each cell of a grid. A constant may lack some of its dimensions, and stands on its right."""
+    """A linear expression in each cell of a grid. A constant stands on its right, and may lack dimensions."""
 
     cells: CSRLinearExpression
 
