@@ -51,14 +51,11 @@ def main() -> None:
         }
         for name, run in runs.items():
             ratio = run.seconds / next(iter(runs.values())).seconds
-            print(
-                f"{name}: {run.seconds:.1f} s ({ratio:.2f}x), {run.megabytes:,.0f} MB, {json.loads(run.output)['method']}"
-            )
+            method = json.loads(run.output)["method"]
+            print(f"{name}: {run.seconds:.1f} s ({ratio:.2f}x), {run.megabytes:,.0f} MB, {method}")
         (path := Path(folder, "network.yaml")).write_text(yaml.safe_dump(large_network()))
         run = succeeding(*HYOPT, "validate", path)
-        print(
-            f"Building {BUSES} buses and 3,000 components over {STEPS} steps: {run.seconds:.1f} s, {run.megabytes:,.0f} MB"
-        )
+        print(f"Building {BUSES} buses, 3,000 components, {STEPS} steps: {run.seconds:.1f} s, {run.megabytes:,.0f} MB")
 
 
 if __name__ == "__main__":
