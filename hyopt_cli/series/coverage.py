@@ -23,8 +23,11 @@ def first_gap(document: Document, name: str, series: TimeSeries, start: Ints, se
     if time in outside:
         covered = f"{format_instant(series.start)} to {format_instant(series.end)}"
         cause = f": it covers {covered}. Change the dates under 'time', or extend the series."
+        cause += "".join(f" {doubt}" for doubt in series.doubts)
     else:
         row = series.row_of(index[empty][gap_times.argmin()])
         cause = f" (line {row})" if row else ""
-        cause += ". Mend the data, or close gaps with 'fill: interpolate', 'fill: previous' or 'fill: 0'."
+        cause += "." + "".join(f" {doubt}" for doubt in series.doubts)  # a wrong zone leaves a gap that is none
+        cause += " If the file is read right, mend" if series.doubts else " Mend"
+        cause += " the data, or close gaps with 'fill: interpolate', 'fill: previous' or 'fill: 0'."
     return document.problem(("series", name), f"{source} has no value for {format_instant(time)}{cause}")

@@ -149,8 +149,9 @@ def _on_years(source: Column, years: list[int], files: tuple[Path, ...]) -> Time
         return TimeSeries(source.edges, source.values)
     column = source.on_years(min(years), max(years)) if source.typical and years else source
     origins = tuple((start, str(file)) for start, file in column.origins)
+    doubts = tuple(note.text for note in column.notes if note.warns and note.topic not in ("amounts", "pv"))
     return TimeSeries(
-        column.edges, column.values, str(column.file), column.name, column.rows, source.typical, origins, files
+        column.edges, column.values, str(column.file), column.name, column.rows, source.typical, origins, files, doubts
     )
 
 

@@ -24,6 +24,8 @@ class TimeSeries:
     """From when on each of several joined files holds."""
     sources: tuple[Path, ...] = ()
     """The files on disk that it was read from."""
+    doubts: tuple[str, ...] = ()
+    """Where the file could have been read another way."""
 
     @property
     def start(self) -> int:

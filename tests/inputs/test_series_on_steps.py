@@ -103,7 +103,7 @@ def test_a_bare_year_is_laid_on_the_years_of_the_case(load, tmp_path):
     assert load(using({"file": "year.csv"}, data=window)).profiles["s"].tolist() == [8759, 0, 1]
 
 
-@pytest.mark.parametrize(("value", "words"), [(45, "scale: 0.01"), (-999, "missing data")])
+@pytest.mark.parametrize(("value", "words"), [(45, "scale: 0.01"), (-5, "missing data")])
 def test_an_impossible_availability_is_named_with_its_row_and_time(problems, tmp_path, value, words):
     series = write_csv(tmp_path, [("2030-01-01 00:00", 0.5), ("2030-01-01 01:00", value)])
     (problem,) = problems(site(series={"s": series}, generators={"wind": plant(availability="s")}))

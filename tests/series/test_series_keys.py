@@ -45,6 +45,12 @@ def test_a_gap_is_named_by_its_own_file(problems, tmp_path):
     assert "load-15.csv has no value for 2030-01-15 00:00 (line 3)" in problem.message
 
 
+def test_a_gap_that_a_wrong_zone_leaves_is_not_just_filled(problems, tmp_path):
+    (tmp_path / "local.csv").write_text("time,mw\n" + "".join(f"2030-03-31 0{hour}:00,1\n" for hour in (0, 1, 3, 4)))
+    (problem,) = problems(using({"file": "local.csv"}))
+    assert problem.message.index("`timezone`") < problem.message.index("fill")
+
+
 def test_other_commands_follow_a_list_and_a_pattern(load, hyopt, tmp_path):
     write_days(tmp_path, {14: 1, 15: 2})
     case = load(using({"file": ["load-14.csv", "load-?5.csv"], "where": {"area": "SE"}}))
