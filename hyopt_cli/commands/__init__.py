@@ -86,7 +86,15 @@ def _hyopt(
     """
 
 
+def _hide_dask_from_xarray() -> None:
+    """xarray imports both just to see that it need not use them, which takes longer than a small solve."""
+    if not any(argument.startswith("--scheduler") for argument in sys.argv):
+        for name in ("dask.array", "distributed"):
+            sys.modules.setdefault(name, None)  # type: ignore[arg-type]
+
+
 def main() -> None:
+    _hide_dask_from_xarray()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal lacks is no crash
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)

@@ -34,7 +34,7 @@ def _add_plants(f: Formulation, name: str, plants: Members[P]) -> Variable:
         # Two limits that meet would leave the barrier method no interior.
         must_run = (least >= available) & (available > 0)
         f.require(f"{name}_must_run", lambda: flow == capacity * available, must_run)
-        f.require(f"{name}_min_load", lambda: flow >= capacity * least, (least > 0) & (least < available))
+        f.require(f"{name}_least_load", lambda: flow >= capacity * least, (least > 0) & (least < available))
         limited = uncommitted & ~must_run
     f.require(f"{name}_limit", lambda: flow <= capacity * available, limited)
     if any(plant.ramp is not None and not plant.commitment for plant in plants.specs):

@@ -20,6 +20,7 @@ _RULES = {
     "_ramp_": "the 'ramp' of '{member}'",
     "_min_load": "the 'min_load' of '{member}'",
     "_must_run": "the 'min_load' of '{member}'",
+    "_least_load": "the 'min_load' of '{member}'",
     "_units_installed": "'{member}' runs no more units than it has",
     "_hours": "the 'hours' of storage '{member}'",
     "limit_max": "the 'max' of limit '{member}'",

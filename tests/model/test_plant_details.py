@@ -148,3 +148,11 @@ def test_a_load_cannot_sell_what_it_has_both_moved_and_shed(solved):
     case = site(10, **grid([100, 1], sell_price="price"))
     case["loads"]["town"] |= {"shift": {"share": 0.5}, "shortage_cost": 20}
     assert solved(case).objective == pytest.approx(5 * 20 + 15 * 1)
+
+
+def test_a_minimum_load_may_stand_beside_another_plants_commitment(solved):
+    steady, switched = (
+        plant(10, min_load=0.3, marginal_cost=9),
+        plant(10, commitment={"min_load": 0.5}, marginal_cost=1),
+    )
+    assert solved(site([4, 9], generators={"steady": steady, "switched": switched})).objective == pytest.approx(69)
