@@ -10,6 +10,7 @@ from hyopt_cli.model.build import Model, build_model
 from hyopt_cli.results.dataset import build_dataset
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.diagnosis import diagnose
+from hyopt_cli.solver.filling.fill import with_stores_full
 from hyopt_cli.solver.highs import check_options
 from hyopt_cli.solver.methods import Approach, solve_program
 from hyopt_cli.solver.risk import settle_risk
@@ -41,6 +42,15 @@ def solve(
 
 
 def solve_case(case: Case, settings: Settings, control: Control) -> xr.Dataset:
+    control.report("Building the model")
+    model = build_model(case)
+    with control.catching_interrupts():
+        solution = with_stores_full(model, solve_model(model, settings, control), control)
+        return build_dataset(model, solution, control.elapsed)
+
+
+def solve_for_design(case: Case, settings: Settings, control: Control) -> xr.Dataset:
+    """For a study that reads only capacities and costs, so that any of the cheapest dispatches will do."""
     control.report("Building the model")
     model = build_model(case)
     with control.catching_interrupts():

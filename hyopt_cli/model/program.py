@@ -25,7 +25,7 @@ class Family:
     indexes: tuple[pd.Index, ...]
     span: slice
     cells: Ints
-    """For each row or column, its flat position in the grid."""
+    """For each row or column, its flat position in the grid. They rise."""
 
     @property
     def dims(self) -> tuple[str, ...]:
@@ -39,6 +39,19 @@ class Family:
     def position(self) -> Ints:
         """Along the last dimension, which is one of time."""
         return self.cells % len(self.indexes[-1])
+
+    def places_of(self, member: str) -> Ints:
+        """A member's rows or columns, in order of time. None if it has none."""
+        if member not in self.indexes[0]:
+            return np.empty(0, np.int64)
+        first = np.flatnonzero(self.indexes[0] == member)[0] * len(self.indexes[-1])
+        return self.span.start + np.arange(*np.searchsorted(self.cells, [first, first + len(self.indexes[-1])]))
+
+    def of_member(self, member: str, vector: Floats) -> Floats:
+        """A member's part of a vector over all rows or columns, by time."""
+        places, own = self.places_of(member), np.zeros(len(self.indexes[-1]))
+        own[self.cells[places - self.span.start] % len(own)] = vector[places]
+        return own
 
     def arrange(self, vector: Floats, absent: float = 0.0) -> xr.DataArray:
         """This family's part of a vector over all rows or columns, on its grid."""

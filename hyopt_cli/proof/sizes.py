@@ -15,7 +15,7 @@ from hyopt_cli.model.program import Program
 
 _IDLE = 1e-3  # of what a bus's neighbours carry
 _MOST_DEMANDS = 1e3  # however much passes through a bus, its demand must not vanish in the tolerance
-_OPPOSITES = (("bought", "sold"), ("sent_forward", "sent_backward"), ("charge", "discharge"))
+OPPOSITES = (("bought", "sold"), ("sent_forward", "sent_backward"), ("charge", "discharge"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ def real_sizes(program: Program, values: Floats) -> Sizes:
 def _net_magnitudes(program: Program, values: Floats) -> Floats:
     """Without what flows both ways at once. Buying and selling 1e12 at one price is no real flow."""
     net = np.abs(values)
-    for names in _OPPOSITES:
+    for names in OPPOSITES:
         if set(names) <= set(program.columns):
             families = [program.columns[name] for name in names]
             members = families[0].indexes[0].union(families[1].indexes[0], sort=False)

@@ -1,0 +1,117 @@
+"""What an operator can turn within one step, read from the matrix, and how far."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from hyopt_cli.arrays import Floats, Ints, Matrix
+from hyopt_cli.model.program import NO_STEP, Family, Program
+
+# No customer goes short today so that a store may stay full for tomorrow.
+_HELD = ("shortage", "shortfall", "level")
+
+
+@dataclass(frozen=True, eq=False)
+class Lever:
+    """One component's flow. Each array is by step, or has one value for all steps."""
+
+    family: str
+    member: str
+    columns: slice
+    lower: Floats
+    upper: Floats
+    """These include the rows in which it is the only flow, such as its capacity."""
+    feeds: dict[int, Floats]
+    """Its factor in each kind of balance."""
+    shared: "Matrix | None"
+    """By step and row: its factor in the other rows, such as ramps and caps."""
+
+
+class Levers:
+    """A balance is any equality that every step has: of a bus, a storage, a loop of lines."""
+
+    def __init__(self, program: Program, values: Floats) -> None:
+        self.program, self.by_column = program, sparse.csr_array(program.matrix.T)
+        rows, steps = program.rows, len(program.steps)
+        is_equality = (program.row_lower == program.row_upper) & (rows.step != NO_STEP)
+        self._is_balance = (np.bincount(rows.kind, is_equality) == steps)[rows.kind]
+        self._counts = np.ones(len(rows.kind), bool)
+        if tail := rows.get("tail_cost"):  # no scenario gets dearer, so CVaR's rows hold by themselves
+            self._counts[tail.span] = False
+        flows = [family for family in program.columns.values() if family.dims[-1] == "step"]
+        entries = np.concatenate([self._rows_of(family.span) for family in flows])
+        self._flows_in = np.bincount(entries, minlength=len(rows.kind))
+        self.measure(values)
+        found = (
+            self._lever(family, str(member), values)
+            for family in flows
+            if family.name not in _HELD
+            for member in family.indexes[0]
+        )
+        self.all = [lever for lever in found if lever]
+        self._claimants = self._count_claimants()
+
+    def measure(self, values: Floats) -> None:
+        """Take the slack of every row at these values: all that is left above, and then all below."""
+        amounts = self.program.matrix @ values
+        self.slack = np.concatenate([self.program.row_upper - amounts, amounts - self.program.row_lower]).clip(min=0)
+
+    def shared_slack(self) -> Floats:
+        """What each of those who move a row may use up, without regard to the others."""
+        return np.asarray(self.slack / np.tile(self._claimants, 2))
+
+    def headroom(self, level: slice, balance: Ints, values: Floats) -> Floats:
+        """By step: how far a storage's level could rise, were it not for its balance and what lies between scenarios."""
+        own, rows = self.by_column[level], self.program.rows
+        step, row = _steps_of(own), own.indices
+        kept = (rows.step[row] != NO_STEP) & (rows.kind[row] != rows.kind[balance[0]]) & (own.data != 0)
+        room = (self.program.upper[level] - values[level]).clip(min=0)
+        step, row, factor = step[kept], row[kept], own.data[kept]
+        np.minimum.at(room, step, self.slack[self.sides(row, factor)] / self._claimants[row] / np.abs(factor))
+        return np.asarray(room)
+
+    def sides(self, row: Ints, factor: Floats) -> Ints:
+        """The place in `slack` that a move with this factor uses up."""
+        return np.asarray(row + len(self._counts) * (factor < 0))
+
+    def _lever(self, family: Family, member: str, values: Floats) -> Lever | None:
+        program, places = self.program, family.places_of(member)
+        if len(places) < len(program.steps) or program.integer[places[0]]:
+            return None
+        columns = slice(places[0], places[-1] + 1)
+        own = self.by_column[columns]
+        step, row, factor = _steps_of(own), own.indices, own.data
+        balances = self._is_balance[row]
+        if (program.rows.step[row[balances]] != step[balances]).any():
+            return None  # a stock, which carries over
+        kinds, feeds = program.rows.kind[row] * balances - ~balances, {}
+        for kind in np.flatnonzero(np.bincount(kinds + 1)[1:]):
+            by_step = np.bincount(step[kinds == kind], factor[kinds == kind], len(places))
+            feeds[int(kind)] = by_step[:1].copy() if (by_step == by_step[0]).all() else by_step
+
+        others = ~balances & self._counts[row] & (factor != 0)
+        alone = others & (self._flows_in[row] == 1)
+        rise, fall = program.upper[columns] - values[columns], values[columns] - program.lower[columns]
+        for room, sign in ((rise, 1), (fall, -1)):
+            reach = self.slack[self.sides(row[alone], sign * factor[alone])] / np.abs(factor[alone])
+            np.minimum.at(room, step[alone], reach)
+        shared = None
+        if (kept := others & ~alone).any():
+            shared = sparse.csr_array((factor[kept], (step[kept], row[kept])), own.shape)
+        return Lever(family.name, member, columns, values[columns] - fall, values[columns] + rise, feeds, shared)
+
+    def _count_claimants(self) -> Ints:
+        """By row: the steps whose levers move it, and the levels in it."""
+        count = np.zeros(len(self._counts), np.int64)
+        if patterns := [abs(lever.shared) for lever in self.all if lever.shared is not None]:
+            count += np.bincount(sum(patterns[1:], patterns[0]).indices, minlength=len(count))
+            count[self._rows_of(self.program.columns["level"].span)] += 1
+        return np.maximum(count, 1)
+
+    def _rows_of(self, columns: slice) -> np.ndarray:
+        return self.by_column.indices[self.by_column.indptr[columns.start] : self.by_column.indptr[columns.stop]]
+
+
+def _steps_of(by_step: Matrix) -> Ints:
+    return np.repeat(np.arange(by_step.shape[0]), np.diff(by_step.indptr))

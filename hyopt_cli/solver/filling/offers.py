@@ -1,0 +1,74 @@
+"""How much more, and how much less, each step could put into a storage at a price."""
+
+import numpy as np
+
+from hyopt_cli.arrays import Bools, Floats
+from hyopt_cli.proof.sizes import OPPOSITES
+from hyopt_cli.solver.filling.levers import Lever, Levers
+from hyopt_cli.solver.filling.routes import Route, reach
+
+SAME_PRICE = 1e-10
+_OPPOSITE = dict(OPPOSITES) | {back: there for there, back in OPPOSITES}
+_DRAINS = ("discharge", "conversion")
+
+
+class Offer:
+    """Routes are used up one after another, so any first part of a step's offer is feasible too.
+
+    With `sign` 1 it stores more, at no more than `price`. With -1 it stores less, and saves at least that.
+    """
+
+    def __init__(self, levers: Levers, routes: list[Route], values: Floats, sign: int, price: float, dust: float):
+        self._levers, self._values, self._sign, self._dust = levers, values, sign, dust
+        self._named = {(lever.family, lever.member): lever for lever in levers.all}
+        self._now: dict[Lever, Floats] = {}
+        self._slack: Floats | None = None
+        self._parts: list[tuple[Route, Floats]] = []
+        for route in sorted(routes, key=self._rank):
+            is_open = ((route.up if sign > 0 else route.down) > dust) & (
+                sign * (route.cost - price) <= SAME_PRICE * abs(price)
+            )
+            if is_open.any():
+                self._use_up(route, is_open)
+        self.total: Floats = sum((amount for _, amount in self._parts), np.zeros(len(levers.program.steps)))
+
+    def take(self, wanted: Floats, values: Floats) -> None:
+        for route, amount in self._parts:
+            taken = wanted.clip(0, amount)
+            wanted = wanted - taken
+            for lever, factor in route.factors.items():
+                values[lever.columns] += self._sign * factor * taken
+
+    def _rank(self, route: Route) -> tuple[float, int, float]:
+        """The cheapest first; then what turns flows down and not up; then the most efficient."""
+        factors = self._sign * np.array([factor.mean() for factor in route.factors.values()])
+        return self._sign * float(f"{route.cost.mean():.9g}"), int((factors > 0).sum()), self._sign * abs(factors).sum()
+
+    def _use_up(self, route: Route, is_open: Bools) -> None:
+        amount = np.where(is_open, route.up if self._sign > 0 else route.down, 0)
+        for lever, factor in route.factors.items():
+            now, upper = self._at(lever), lever.upper
+            if opposite := self._named.get((_OPPOSITE.get(lever.family, ""), lever.member)):
+                upper = np.where(self._at(opposite) > self._dust * np.abs(factor), now, upper)
+            if self._sign < 0 and lever.family in _DRAINS:  # or it would empty the store for nothing, to make room
+                upper = np.where(route.cost > 0, upper, np.minimum(upper, now.clip(min=0)))
+            amount = np.minimum(amount, reach(self._sign * factor, now, lever.lower, upper))
+        amount = self._within_shared_rows(route, np.where((amount > self._dust) & (amount < np.inf), amount, 0))
+        if amount.any():
+            self._parts.append((route, amount))
+            for lever, factor in route.factors.items():
+                self._now[lever] = self._at(lever) + self._sign * factor * amount
+
+    def _within_shared_rows(self, route: Route, amount: Floats) -> Floats:
+        if not amount.any() or (effect := route.effect()) is None:
+            return amount
+        if self._slack is None:
+            self._slack = self._levers.shared_slack()
+        (step, row), size = effect.coords, np.abs(effect.data)
+        side = self._levers.sides(row, self._sign * effect.data)
+        np.minimum.at(amount, step, self._slack[side] / size)
+        np.minimum.at(self._slack, side, (self._slack[side] - size * amount[step]).clip(min=0))
+        return amount
+
+    def _at(self, lever: Lever) -> Floats:
+        return self._now.get(lever, self._values[lever.columns])

@@ -1,0 +1,102 @@
+"""The ways to get one more unit into a storage within a step, such as more wind through the electrolyser."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+from scipy import sparse
+
+from hyopt_cli.arrays import Bools, Floats
+from hyopt_cli.solver.filling.levers import Lever
+
+_MOST_ROUTES, _MOST_TRIES = 96, 1000  # the shortest; a meshed grid has no end of them
+_CANCELLED = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """Every balance holds along it. Run backwards, it takes a unit out."""
+
+    factors: dict[Lever, Floats]
+    cost: Floats
+    up: Floats
+    down: Floats
+    """By step: how far its levers' own bounds let it go each way, when it was found."""
+
+    def effect(self) -> sparse.coo_array | None:
+        """By step and row: on the rows that its levers share with others."""
+        parts = [
+            sparse.diags_array(np.broadcast_to(factor, self.up.shape)) @ lever.shared
+            for lever, factor in self.factors.items()
+            if lever.shared is not None
+        ]
+        if not parts:
+            return None
+        total = sum(parts[1:], parts[0])
+        return sparse.coo_array(total.multiply(abs(total) > _CANCELLED * sum(map(abs, parts[1:]), abs(parts[0]))))
+
+
+@dataclass(frozen=True, eq=False)
+class _Stub:
+    factors: dict[Lever, Floats]
+    excess: dict[int, Floats]
+    """In the balances that it has yet to mend."""
+    mended: frozenset[int]
+    up: Floats
+    down: Floats
+
+
+def routes_into(balance: int, levers: list[Lever], values: Floats, cost: Floats, dust: float) -> list[Route]:
+    """Those along which more than `dust` can move in some step."""
+    return [
+        Route(stub.factors, _cost_of(stub.factors, cost), stub.up, stub.down)
+        for stub in islice(_whole(balance, levers, values, dust), _MOST_ROUTES)
+    ]
+
+
+def reach(factor: Floats, now: Floats, lower: Floats, upper: Floats) -> Floats:
+    """How many times `factor` can be added to `now`."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.asarray(np.where(factor == 0, np.inf, (np.where(factor > 0, upper, lower) - now) / factor))
+
+
+def _whole(balance: int, levers: list[Lever], values: Floats, dust: float) -> Iterator[_Stub]:
+    """Each lever mends one balance, and may upset only those that are not mended yet."""
+    at: dict[int, list[Lever]] = {}
+    for lever in levers:
+        for kind in lever.feeds:
+            at.setdefault(kind, []).append(lever)
+    endless = np.full(1, np.inf)
+    stubs, tries = deque([_Stub({}, {balance: np.ones(1)}, frozenset(), endless, endless)]), 0
+    while stubs and tries < _MOST_TRIES:
+        stub = stubs.popleft()
+        kind = next(iter(stub.excess))
+        for lever in at.get(kind, ()):
+            if stub.mended.isdisjoint(lever.feeds):
+                longer, tries = _extended(stub, kind, lever, values[lever.columns]), tries + 1
+                if max(longer.up.max(), longer.down.max()) <= dust:
+                    continue
+                if longer.excess:
+                    stubs.append(longer)
+                else:
+                    yield longer
+
+
+def _extended(stub: _Stub, kind: int, lever: Lever, now: Floats) -> _Stub:
+    acts: Bools = lever.feeds[kind] != 0
+    factor = -stub.excess[kind] * acts / np.where(acts, lever.feeds[kind], 1)
+    excess = stub.excess | {each: stub.excess.get(each, 0) + factor * feed for each, feed in lever.feeds.items()}
+    del excess[kind]
+    up, down = (
+        np.where(acts, np.minimum(so_far, reach(sign * factor, now, lever.lower, lever.upper)), 0)
+        for so_far, sign in ((stub.up, 1), (stub.down, -1))
+    )
+    return _Stub(stub.factors | {lever: factor}, excess, stub.mended | {kind}, up, down)
+
+
+def _cost_of(factors: dict[Lever, Floats], cost: Floats) -> Floats:
+    terms = [cost[lever.columns] * factor for lever, factor in factors.items()]
+    total = sum(terms[1:], terms[0])
+    return np.asarray(total * (np.abs(total) > _CANCELLED * sum(map(np.abs, terms))))
