@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from hyopt_cli.commands.alternatives import alternatives
 from hyopt_cli.commands.evaluate import evaluate
 from hyopt_cli.commands.export import export
 from hyopt_cli.commands.failures import reporting_failures
@@ -56,6 +57,7 @@ for command in (
     refine,
     value,
     pareto,
+    alternatives,
     select_scenarios,
     generate_scenarios,
     stability,

@@ -36,7 +36,7 @@ def evaluate(
     design = o.open_design(design_path, case)
     outputs = Outputs(output, report, source.default_output("-evaluated.nc"), [*case.files, design_path])
     with showing.progress(solving.time_limit) as control:
-        check = evaluation.evaluate(case, design, settings, control, regret=regret)
+        check = evaluation.evaluate(case, design, settings, control, regret=regret, fills=True)
         outputs.write(check.result)
     outputs.tell(showing, check.summary, lambda: print_evaluation(check.summary))
     exit_for(check.summary["status"] if check.summary["feasible"] else "failed")

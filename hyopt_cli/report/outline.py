@@ -10,6 +10,7 @@ import xarray as xr
 
 from hyopt_cli.errors import InputError, Problem
 from hyopt_cli.report.content import Section
+from hyopt_cli.report.sections.alternatives import alternatives
 from hyopt_cli.report.sections.answer import answer
 from hyopt_cli.report.sections.comparison import Headline, comparison, headline_of
 from hyopt_cli.report.sections.convergence import convergence
@@ -32,7 +33,7 @@ _OF_A_SYSTEM = (
     *(answer, warnings, failures, network, tree, costs),
     *(dispatch, storage, prices, durations, risk, convergence),
 )
-_OF_A_STUDY = {"pareto": front, "stability": stability, "selection": selection}
+_OF_A_STUDY = {"pareto": front, "stability": stability, "selection": selection, "alternatives": alternatives}
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,9 +10,10 @@ from hyopt_cli.inputs.case import Case
 from hyopt_cli.model.build import Model, build_model
 from hyopt_cli.results.dataset import build_dataset
 from hyopt_cli.results.summary import summarise
-from hyopt_cli.sizing import solve_as_given, solve_case, solve_model
+from hyopt_cli.sizing import solve_as_given, solve_for_design, solve_model
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.derived import with_design_of
+from hyopt_cli.solver.filling.fill import with_stores_full
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.studies import unserved as u
 from hyopt_cli.studies.design import Design
@@ -28,13 +29,20 @@ class Check:
     summary: dict[str, Any]
 
 
-def evaluate(case: Case, design: Design, settings: Settings, control: Control, *, regret: bool = False) -> Check:
-    """First miss as little must-meet demand as possible, and then serve the rest at least cost."""
+def evaluate(
+    case: Case, design: Design, settings: Settings, control: Control, *, regret: bool = False, fills: bool = False
+) -> Check:
+    """First miss as little must-meet demand as possible, and then serve the rest at least cost.
+
+    If it `fills`, the storages are kept full, as they are in every dispatch that a user gets.
+    """
     model = build_model(u.with_shortage_allowed(case))
     model = replace(model, program=with_design_of(model.program, design.as_values(model.program)))
     model, status = _with_least_missed(case, model, settings, control)
     control.begin("Least cost")
     solution = solve_model(model, settings, control)
+    if fills:
+        solution = with_stores_full(model, solution, control)
     control.end()
     result = build_dataset(model, solution, control.elapsed).assign_attrs(kind="evaluation")
     shortage = result["shortage"].to_numpy()
@@ -44,7 +52,7 @@ def evaluate(case: Case, design: Design, settings: Settings, control: Control, *
     statuses = [status, solution.status]
     if regret:
         control.begin("The case's own optimum")
-        best = solve_case(case, settings, control)
+        best = solve_for_design(case, settings, control)
         control.end()
         # A design that misses demand looks cheap for what it does not deliver.
         summary["optimum"] = optimum = min(best.attrs["objective"], solution.objective if feasible else np.inf)

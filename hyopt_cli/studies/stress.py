@@ -20,7 +20,7 @@ from hyopt_cli.scenarios.reduction import by_hierarchy
 from hyopt_cli.scenarios.selection import select
 from hyopt_cli.scenarios.stretch import Stretch
 from hyopt_cli.series.timeseries import TimeSeries
-from hyopt_cli.sizing import solve_case
+from hyopt_cli.sizing import solve_for_design
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.studies.design import Design, design_of
@@ -52,7 +52,9 @@ def select_by_stress(
     for number in range(1, _MOST_ROUNDS + 1):
         stretches = {name: node.stretches() for name, node in nodes.items()}
         control.begin(f"Stress round {number}")
-        design = replace(design_of(solve_case(with_stretches(case, stretches), settings, control), case), plan=None)
+        design = replace(
+            design_of(solve_for_design(with_stretches(case, stretches), settings, control), case), plan=None
+        )
         control.report("Operating on all the data")
         give_design(roller, design)
         grown = [node.learn_from(design) for node in nodes.values()]

@@ -17,7 +17,12 @@ from hyopt_cli.case.validation import validate_document
 from hyopt_cli.errors import InputError, Problem
 
 _WITH_DISPATCH = ("solution", "refinement", "evaluation", "rolling-horizon")
-_WITHOUT_DISPATCH = {"pareto": "a Pareto front", "stability": "a stability study", "selection": "a choice of scenarios"}
+_WITHOUT_DISPATCH = {
+    "pareto": "a Pareto front",
+    "stability": "a stability study",
+    "selection": "a choice of scenarios",
+    "alternatives": "a set of alternative designs",
+}
 _CURE = "Ask for the file as hyopt wrote it, or solve the case again."
 _CALENDAR = np.array(["0001-01-01", "9999-12-31T23:59:59"], "datetime64[s]")
 

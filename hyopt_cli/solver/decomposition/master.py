@@ -80,10 +80,18 @@ class Master:
 
     def add_cuts(self, point: Floats, answers: Sequence[Answer], least_gain: float = 0) -> int:
         """Add the cuts that tell the last proposal something new, and count them."""
+        cuts = [
+            Cut(index, point[block.links], answer)
+            for index, (block, answer) in enumerate(zip(self._split.blocks, answers, strict=True))
+        ]
+        return self.add(cuts, least_gain)
+
+    def add(self, cuts: Sequence[Cut], least_gain: float = 0) -> int:
         rows, constants = [], []
-        for index, (block, answer) in enumerate(zip(self._split.blocks, answers, strict=True)):
+        for cut in cuts:
+            index, block, answer = cut.block, self._split.blocks[cut.block], cut.answer
             slope = np.where(np.abs(answer.gradient) > _SMALLEST_SLOPE, answer.gradient, 0)
-            constant = answer.value - slope @ point[block.links]
+            constant = answer.value - slope @ cut.point
             if answer.feasible and not self._has_cut[index]:
                 self._has_cut[index], self._last, own = True, None, block.program
                 self._highs.changeColBounds(self._size + index, least(own.cost, own.lower, own.upper), np.inf)
@@ -94,7 +102,7 @@ class Master:
             columns, factors = np.append(block.links, self._size + index), np.append(-slope, answer.feasible)
             rows.append((columns[factors != 0], factors[factors != 0]))
             constants.append(constant)
-            self._cuts.append(Cut(index, point[block.links], answer))
+            self._cuts.append(cut)
         if rows:
             adapter.add_rows(self._highs, rows, np.array(constants))
         self.cuts_made += len(rows)

@@ -1,7 +1,8 @@
 """The decomposition from start to finish."""
 
 import math
-from contextlib import closing, suppress
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 
 import numpy as np
 
@@ -31,6 +32,15 @@ _MOST_IDLE_CHOICES = 8
 
 def solve_decomposed(program: Program, settings: Settings, control: Control, *, is_patient: bool = True) -> Solution:
     """Raises `BreakdownError` if the program turns out not to suit it, or if it stalls and is not patient."""
+    with decomposed(program, settings, control, is_patient=is_patient) as (solution, _):
+        return solution
+
+
+@contextmanager
+def decomposed(
+    program: Program, settings: Settings, control: Control, *, is_patient: bool
+) -> Iterator[tuple[Solution, Search]]:
+    """The solution, and its search with the cuts and the blocks still there, for further questions."""
     if ignored := [f"'{name}'" for name in settings.solver_options if name in NEEDED_OPTIONS]:
         control.note(f"Blocks need their own {' and '.join(ignored)}. Yours counts only with '--method direct'.")
     step_block = blocks_of(program)
@@ -45,9 +55,13 @@ def solve_decomposed(program: Program, settings: Settings, control: Control, *, 
             raise NoOptimumError from None
         except BreakdownError as error:
             raise BreakdownError(str(error), run.standing(program)) from None
-    if run.search.best is None:
-        return completed(program, run.standing(program), run.search.doubt, settings, schedule)
-    return solution_of(run.search, run.priced_by or run.search.proof, program, control.stop_reason or "time-limit")
+        if (search := run.search).best:
+            yield (
+                solution_of(search, run.priced_by or search.proof, program, control.stop_reason or "time-limit"),
+                search,
+            )
+            return
+    yield completed(program, run.standing(program), search.doubt, settings, schedule), search
 
 
 class _Run:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from hyopt_cli.arrays import Floats, magnitude
 from hyopt_cli.model.accounts import Accounts
@@ -11,14 +12,14 @@ from hyopt_cli.proof.feasibility import TOLERANCE, worst_violation
 from hyopt_cli.proof.sizes import real_sizes
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.filling.levers import Levers
-from hyopt_cli.solver.filling.lift import Store
+from hyopt_cli.solver.filling.store import Store
 from hyopt_cli.solver.filling.offers import SAME_PRICE, Offer
 from hyopt_cli.solver.filling.routes import Route, routes_into
 from hyopt_cli.solver.solution import Solution
 
 _MOST_PASSES, _MOST_PRICES = 6, 3
 _WORTH_A_PASS = 0.01  # of a storage's size, on average
-_DUST = 1e-11  # likewise
+_WORTH_A_PRICE, _DUST = 0.01, 1e-11  # of its size, in all and in one step
 _ENDLESS = 1e6  # times the largest flow: a capacity that stands for "no limit"
 _ROUNDING = 1e-9  # of all that is paid and earned
 
@@ -46,12 +47,14 @@ def with_stores_full(model: Model, solution: Solution, control: Control) -> Solu
 def filled(model: Model, values: Floats, control: Control) -> Floats:
     program, horizon, values = model.program, model.case.horizon, values.copy()
     levers = Levers(program, values)
-    cost = model.expected_cost() if "tail_cost" in program.rows else program.cost
-    weight = horizon.step_weight / horizon.steps.hours
+    cost, weight = program.cost, horizon.step_weight / horizon.steps.hours
+    budgets = sparse.csr_array(weight[np.newaxis, horizon.steps.is_first] / weight.max())
+    if "tail_cost" in program.rows:  # then no scenario may get dearer
+        cost, budgets = model.expected_cost(), sparse.eye_array(budgets.shape[1], format="csr")
     cost = cost / np.where(weight > 0, weight, 1)[program.columns.step]
     largest = max((magnitude(values[lever.columns]) for lever in levers.all), default=0)
     for name in program.columns["level"].indexes[0]:
-        store = Store(levers, name)
+        store = Store(levers, name, budgets)
         for _ in range(_MOST_PASSES):
             if control.interrupted or not _fill_once(store, levers, values, cost, _ENDLESS * largest):
                 break
@@ -60,29 +63,38 @@ def filled(model: Model, values: Floats, control: Control) -> Floats:
 
 def _fill_once(store: Store, levers: Levers, values: Floats, cost: Floats, endless: float) -> bool:
     """Whether another pass may gain more."""
-    room = levers.headroom(store.level, store.balance, values)
-    tops = values[store.level] + room
-    if not 0 < (size := tops.max()) <= endless:
+    before = values[store.level].mean()
+    if not 0 < (size := (values[store.level] + store.room()).max()) <= endless:
         return False
-    dust, before = _DUST * size, values[store.level].mean()
+    dust = _DUST * size
     routes = routes_into(levers.program.rows.kind[store.balance[0]], levers.all, values, cost, dust)
-    for price in _prices(routes, dust, leaks=bool((store.kept < 1).any())):
+    prices = _prices(routes, _WORTH_A_PRICE * size, dust, leaks=bool((store.kept < 1).any()))
+    for price in prices:
         more, less = (Offer(levers, routes, values, sign, price, dust) for sign in (1, -1))
-        stored = store.lift(values, room, more.total, less.total, price)
+        store.tighten(values)
+        stored = store.lift(values, more.total, less.total, price)
         more.take(stored, values)
         less.take(-stored, values)
         levers.measure(values)
-        room = levers.headroom(store.level, store.balance, values)
-    has_more_room = (values[store.level] + room - tops).max() > _WORTH_A_PASS * size
-    return bool(has_more_room or values[store.level].mean() - before > _WORTH_A_PASS * size)
+    is_shared = any(lever.shared is not None for route in routes for lever in route.factors)
+    may_be_more = len(prices) > 1 or is_shared or store.repeats
+    return may_be_more and bool(values[store.level].mean() - before > _WORTH_A_PASS * size)
 
 
-def _prices(routes: list[Route], dust: float, *, leaks: bool) -> list[float]:
+def _prices(routes: list[Route], least: float, dust: float, *, leaks: bool) -> list[float]:
     """Those at which most could be stored in other steps instead. What leaks away must have been free."""
-    costs = np.concatenate([np.empty(0), *(route.cost[route.down > dust] for route in routes)])
-    amounts = np.concatenate([np.empty(0), *(route.down[route.down > dust] for route in routes)])
-    cheapest = min((route.cost[route.up > dust].min(initial=np.inf) for route in routes), default=np.inf)
-    kept = (costs >= cheapest - SAME_PRICE * np.abs(costs)) & ((costs <= 0) | (not leaks)) & (amounts < np.inf)
-    _, first, same = np.unique(costs[kept].astype(np.float32), return_index=True, return_inverse=True)
-    prices = costs[kept][first[np.argsort(-np.bincount(same, amounts[kept]), kind="stable")[:_MOST_PRICES]]]
-    return [*prices.tolist(), *([0.0] if (cheapest <= 0 or not len(prices)) and 0 not in prices else [])]
+    if not routes:
+        return [0.0]
+    (more_cost, more), (less_cost, less) = (
+        np.hstack(
+            [np.stack([route.cost[own > dust], own[own > dust]]) for route, own in zip(routes, ways, strict=True)]
+        )
+        for ways in ([route.up for route in routes], [route.down for route in routes])
+    )
+    _, first, same = np.unique(less_cost.astype(np.float32), return_index=True, return_inverse=True)
+    prices, amounts = less_cost[first], np.bincount(same, less)
+    is_matched = prices + SAME_PRICE * np.abs(prices) >= more_cost.min(initial=np.inf)
+    kept = np.flatnonzero(is_matched & (amounts > least) & ((prices <= 0) | (not leaks)))
+    chosen: list[float] = prices[kept[np.argsort(-amounts[kept], kind="stable")[:_MOST_PRICES]]].tolist()
+    # What is free can be kept for good, as by a storage that need not end where it began.
+    return [*chosen, 0.0] if 0 not in chosen and (not chosen or more[more_cost <= 0].sum() > least) else chosen

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from hyopt_cli.arrays import Floats, Ints, Matrix
+from hyopt_cli.arrays import Bools, Floats, Ints, Matrix
 from hyopt_cli.model.program import NO_STEP, Family, Program
 
 # No customer goes short today so that a store may stay full for tomorrow.
@@ -61,15 +61,14 @@ class Levers:
         """What each of those who move a row may use up, without regard to the others."""
         return np.asarray(self.slack / np.tile(self._claimants, 2))
 
-    def headroom(self, level: slice, balance: Ints, values: Floats) -> Floats:
-        """By step: how far a storage's level could rise, were it not for its balance and what lies between scenarios."""
-        own, rows = self.by_column[level], self.program.rows
-        step, row = _steps_of(own), own.indices
-        kept = (rows.step[row] != NO_STEP) & (rows.kind[row] != rows.kind[balance[0]]) & (own.data != 0)
-        room = (self.program.upper[level] - values[level]).clip(min=0)
-        step, row, factor = step[kept], row[kept], own.data[kept]
-        np.minimum.at(room, step, self.slack[self.sides(row, factor)] / self._claimants[row] / np.abs(factor))
-        return np.asarray(room)
+    def leeway(self, columns: Ints | slice, sign: int, rows: Bools) -> Floats:
+        """How far these rows let each column rise by itself, or with `sign` -1 fall."""
+        own = self.by_column[columns]
+        kept = rows[own.indices] & (own.data != 0)
+        row, factor, room = own.indices[kept], sign * own.data[kept], np.full(own.shape[0], np.inf)
+        slack = self.slack[self.sides(row, factor)] / self._claimants[row]
+        np.minimum.at(room, _steps_of(own)[kept], slack / np.abs(factor))
+        return room
 
     def sides(self, row: Ints, factor: Floats) -> Ints:
         """The place in `slack` that a move with this factor uses up."""

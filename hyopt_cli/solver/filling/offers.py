@@ -24,7 +24,7 @@ class Offer:
         self._now: dict[Lever, Floats] = {}
         self._slack: Floats | None = None
         self._parts: list[tuple[Route, Floats]] = []
-        for route in sorted(routes, key=self._rank):
+        for route in sorted(routes, key=lambda route: route.rank(sign)):
             is_open = ((route.up if sign > 0 else route.down) > dust) & (
                 sign * (route.cost - price) <= SAME_PRICE * abs(price)
             )
@@ -38,11 +38,6 @@ class Offer:
             wanted = wanted - taken
             for lever, factor in route.factors.items():
                 values[lever.columns] += self._sign * factor * taken
-
-    def _rank(self, route: Route) -> tuple[float, int, float]:
-        """The cheapest first; then what turns flows down and not up; then the most efficient."""
-        factors = self._sign * np.array([factor.mean() for factor in route.factors.values()])
-        return self._sign * float(f"{route.cost.mean():.9g}"), int((factors > 0).sum()), self._sign * abs(factors).sum()
 
     def _use_up(self, route: Route, is_open: Bools) -> None:
         amount = np.where(is_open, route.up if self._sign > 0 else route.down, 0)

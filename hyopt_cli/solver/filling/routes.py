@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -24,6 +25,15 @@ class Route:
     up: Floats
     down: Floats
     """By step: how far its levers' own bounds let it go each way, when it was found."""
+
+    def rank(self, sign: int) -> tuple[float, int, float]:
+        """The cheapest first; then what turns flows down and not up; then the most efficient."""
+        cost, factors = self._typical
+        return sign * cost, sum(sign * each > 0 for each in factors), sign * sum(map(abs, factors))
+
+    @cached_property
+    def _typical(self) -> tuple[float, list[float]]:
+        return float(f"{self.cost.mean():.9g}"), [float(each.sum()) / len(each) for each in self.factors.values()]
 
     def effect(self) -> sparse.coo_array | None:
         """By step and row: on the rows that its levers share with others."""
@@ -58,6 +68,8 @@ def routes_into(balance: int, levers: list[Lever], values: Floats, cost: Floats,
 
 def reach(factor: Floats, now: Floats, lower: Floats, upper: Floats) -> Floats:
     """How many times `factor` can be added to `now`."""
+    if len(factor) == 1 and factor[0]:
+        return ((upper if factor[0] > 0 else lower) - now) / factor
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.asarray(np.where(factor == 0, np.inf, (np.where(factor > 0, upper, lower) - now) / factor))
 
@@ -90,8 +102,8 @@ def _extended(stub: _Stub, kind: int, lever: Lever, now: Floats) -> _Stub:
     excess = stub.excess | {each: stub.excess.get(each, 0) + factor * feed for each, feed in lever.feeds.items()}
     del excess[kind]
     up, down = (
-        np.where(acts, np.minimum(so_far, reach(sign * factor, now, lever.lower, lever.upper)), 0)
-        for so_far, sign in ((stub.up, 1), (stub.down, -1))
+        np.minimum(so_far if acts.all() else np.where(acts, so_far, 0), reach(move, now, lever.lower, lever.upper))
+        for so_far, move in ((stub.up, factor), (stub.down, -factor))
     )
     return _Stub(stub.factors | {lever: factor}, excess, stub.mended | {kind}, up, down)
 

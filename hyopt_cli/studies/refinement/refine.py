@@ -31,6 +31,7 @@ from hyopt_cli.solver.decomposition.search import Search
 from hyopt_cli.solver.decomposition.solve import solution_of
 from hyopt_cli.solver.decomposition.split import split_program
 from hyopt_cli.solver.derived import design_columns
+from hyopt_cli.solver.filling.fill import with_stores_full
 from hyopt_cli.solver.methods import Approach
 from hyopt_cli.solver.schedule import Schedule
 from hyopt_cli.solver.settings import Settings
@@ -84,6 +85,7 @@ def refine_model(model: Model, refinement: Refinement, settings: Settings, contr
         trail.interval = np.arange(len(case.horizon.steps))
         trail.record(solution.lower_bound, solution.objective, control.elapsed)
     with control.catching_interrupts():
+        solution = with_stores_full(model, solution, control)
         result = build_dataset(model, solution, control.elapsed).assign_attrs(kind="refinement", rule=refinement.rule)
     money, history = result["cost"].attrs["units"], trail.history
     for key, units in (("intervals", "1"), ("lower_bound", money), ("upper_bound", money), ("seconds", "s")):

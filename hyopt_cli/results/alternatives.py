@@ -1,0 +1,170 @@
+"""The ranges of capacities near the optimum: their dataset, and that as JSON, rows and words."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.figures import figure, money, percent
+from hyopt_cli.model.build import Model
+from hyopt_cli.results.attributes import attributes_of
+from hyopt_cli.results.coordinates import component_coordinates, text
+from hyopt_cli.results.summary import Summary, by_node, finite_or_none
+from hyopt_cli.results.units import common_unit
+
+_DUST = 1e-6  # of the largest capacity in that unit
+_MOST_NAMED = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Alternative:
+    """A design that has passed the check, with the cost of the dispatch that it passed with."""
+
+    values: Floats
+    """Of the capacity's columns, which are the model's first."""
+    cost: float
+    violation: float
+
+
+@dataclass(frozen=True, eq=False)
+class Ranges:
+    within: float
+    budget: float
+    lower_bound: float
+    designs: Sequence[Alternative]
+    """The optimum comes first."""
+    bounds: Mapping[tuple[int, int], float]
+    """By column, and 1 for its least or -1 for its most: what is proven. NaN if nothing is."""
+
+
+def alternatives_dataset(model: Model, ranges: Ranges) -> xr.Dataset:
+    case, designs = model.case, ranges.designs
+    nodes, currency = case.horizon.nodes.names, case.spec.economics.currency or "currency"
+    sizes = np.array([design.values for design in designs])
+    reached, proven = np.full((2, sizes.shape[1], 2), np.nan)
+    source = np.full(reached.shape, -1)
+    for (column, sign), bound in ranges.bounds.items():
+        at = column, int(sign < 0)
+        source[at] = np.argmin(sign * sizes[:, column])
+        reached[at] = sizes[source[at], column]
+        proven[at] = sign * np.minimum(sign * bound, sign * reached[at])
+        if bound == np.inf:
+            reached[at], source[at] = bound, -1
+    coordinates = {key: component_coordinates(case.spec)[key] for key in ("component", "component_unit")}
+    unit, by_end = common_unit(coordinates["component_unit"][1], "see component_unit"), ("component", "node", "end")
+    grid = (-1, len(nodes), 2)
+    variables = {
+        "range": (by_end, reached.reshape(grid), unit, "least and most among the designs; inf if there is no most"),
+        "range_bound": (by_end, proven.reshape(grid), unit, "no design within the budget is beyond this"),
+        "range_design": (by_end, source.reshape(grid), "1", "the design at that end; -1 if there is none"),
+        "capacity": (("design", *by_end[:2]), sizes.reshape(len(designs), *grid[:2]), unit, "installed capacity"),
+        "objective": ("design", [each.cost for each in designs], currency, "cost with a feasible dispatch"),
+        "violation": ("design", [each.violation for each in designs], "1", "worst violation in the check"),
+    }
+    figures = {"objective": designs[0].cost, "lower_bound": ranges.lower_bound}
+    return xr.Dataset(
+        {name: (dims, own, {"units": u, "long_name": meaning}) for name, (dims, own, u, meaning) in variables.items()},
+        coordinates | {"node": text(nodes), "end": text(["low", "high"]), "design": np.arange(len(designs))},
+        attributes_of(case, "alternatives") | figures | {"within": ranges.within, "budget": ranges.budget},
+    )
+
+
+@dataclass(frozen=True)
+class Span:
+    """One capacity in one node."""
+
+    component: str
+    node: str
+    unit: str
+    optimum: float
+    low: float
+    high: float
+    verdict: str
+
+
+def spans_of(result: xr.Dataset) -> Iterator[Span]:
+    """Node by node, with what is only rounding shown as 0."""
+    units, sizes = result["component_unit"].to_numpy(), result["capacity"].to_numpy()
+    dust = _DUST * np.array([sizes[0, units == unit].max() for unit in units])
+    ends, proven = result["range"].to_numpy(), result["range_bound"].to_numpy()
+    for node, component in np.argwhere(~np.isnan(ends[..., 0].T)):
+        optimum, low, high = (
+            float(own * (own > dust[component])) for own in (sizes[0, component, node], *ends[component, node])
+        )
+        is_needed = low > 0 and proven[component, node, 0] > 0
+        verdict = "needed" if is_needed else "open" if low > 0 else "optional" if high > 0 else "never"
+        names = result["component"].data[component], result["node"].data[node], units[component]
+        yield Span(str(names[0]), str(names[1]), str(names[2]), optimum, low, high, verdict)
+
+
+def summarise_alternatives(result: xr.Dataset) -> Summary:
+    """The JSON of `hyopt alternatives`."""
+    spans, attributes = list(spans_of(result)), result.attrs
+
+    def by_end(name: str, shown: Callable[[Any], float | None]) -> Summary:
+        table = result[name].to_series()
+        ends: Summary = {span.node: {} for span in spans}
+        for span in spans:
+            ends[span.node][span.component] = [shown(table[span.component, span.node, end]) for end in ("low", "high")]
+        return ends
+
+    designs = [
+        {"objective": own["objective"].item(), "capacity": by_node(own["capacity"])}
+        for own in (result.isel(design=position) for position in range(result.sizes["design"]))
+    ]
+    return {key: attributes[key] for key in ("name", "status", "currency")} | {
+        **{key: finite_or_none(attributes[key]) for key in ("within", "objective", "lower_bound", "budget")},
+        "capacity": designs[0]["capacity"],
+        "ranges": by_end("range", finite_or_none),
+        "range_bounds": by_end("range_bound", finite_or_none),
+        "range_designs": by_end("range_design", lambda design: int(design) if design >= 0 else None),
+        "designs": designs,
+        "seconds": float(attributes["seconds"]),
+    }
+
+
+def alternatives_table(result: xr.Dataset) -> tuple[list[str], list[list[str]], int]:
+    """Headers, rows, and how many columns are text."""
+    first = int(result.sizes["node"] == 1)
+    rows = [
+        [
+            *(span.node, span.component, span.unit, span.verdict),
+            *(figure(span.low), figure(span.optimum), figure(span.high) if span.high < np.inf else "no limit"),
+            _spread(span),
+        ][first:]
+        for span in spans_of(result)
+    ]
+    return ["Node", "Capacity", "Unit", "Verdict", "Least", "Optimum", "Most", "Range"][first:], rows, 4 - first
+
+
+def alternatives_in_words(result: xr.Dataset) -> str:
+    attributes, spans = result.attrs, list(spans_of(result))
+    cost, budget, currency = attributes["objective"], attributes["budget"], attributes["currency"]
+    verb, side = ("earn at least", "less") if cost < 0 else ("cost at most", "more")
+    share = percent(attributes["within"])
+    sentences = [f"These designs {verb} {money(abs(budget), currency)}, which is {share} {side} than the best."]
+    for verdict, words in (
+        ("needed", "All of them need"),
+        ("optional", "Some do without"),
+        ("never", "None has room for"),
+        ("open", "It is not proven that they need"),
+    ):
+        names = [s.component + f" in {s.node}" * (result.sizes["node"] > 1) for s in spans if s.verdict == verdict]
+        if names:
+            sentences.append(f"{words} {_listed(names)}.")
+    return " ".join(sentences)
+
+
+def _spread(span: Span) -> str:
+    if not (span.optimum and span.high < np.inf):
+        return "-"
+    return f"-{1 - span.low / span.optimum:.0%} to +{span.high / span.optimum - 1:,.0%}"
+
+
+def _listed(names: list[str]) -> str:
+    if len(names) > _MOST_NAMED:
+        return f"{len(names)} of the capacities"
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

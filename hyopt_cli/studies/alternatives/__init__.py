@@ -1,0 +1,1 @@
+"""The least and the most of each capacity among designs that cost nearly the optimum. See docs/alternatives.md."""

@@ -1,0 +1,66 @@
+"""One end of a capacity's range, as a program of its own."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from hyopt_cli.case.components import Investment
+from hyopt_cli.errors import InputError, Problem, did_you_mean
+from hyopt_cli.inputs.case import Case
+from hyopt_cli.model.program import Family, Layout, Program
+from hyopt_cli.solver.derived import with_limit
+
+
+@dataclass(frozen=True)
+class End:
+    label: str
+    column: int
+    sign: int
+    """1 for the least, and -1 for the most: what is minimised is the capacity times this."""
+    offset: float
+    """Added to the capacity, so that a relative gap means something at 0 too."""
+
+    def limit_in(self, program: Program) -> float:
+        """What the case itself allows."""
+        return float((program.lower if self.sign > 0 else program.upper)[self.column])
+
+    def program(self, program: Program, budget: float) -> Program:
+        """With the budget as its last row, and the offset as its last column."""
+        capped, count = with_limit(program, program.cost, budget), len(program.cost)
+        columns, cost, matrix = Layout(program.columns), np.zeros(count + 1), capped.matrix
+        columns["offset"] = Family(
+            "offset", (pd.Index([""], name="horizon"),), slice(count, count + 1), np.zeros(1, int)
+        )
+        cost[[self.column, count]] = self.sign
+        return replace(
+            capped,
+            matrix=sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), (matrix.shape[0], count + 1)),
+            cost=cost,
+            lower=np.append(program.lower, self.offset),
+            upper=np.append(program.upper, self.offset),
+            integer=np.append(program.integer, False),
+            columns=columns,
+        )
+
+
+def components_for(case: Case, wanted: Sequence[str]) -> list[str]:
+    """Those that are named, or match a pattern such as `wind-*`; by default, all that are optimised."""
+    sized = case.spec.capacities()
+    free = [name for name, each in sized.items() if isinstance(each.capacity, Investment)]
+    if not free:
+        raise InputError("Every capacity of this case is fixed, so it has no other designs. Give one a 'capex'.")
+    chosen, problems = set(), []
+    for word in wanted:
+        found = [word] if word in free else [name for name in free if word not in sized and fnmatchcase(name, word)]
+        chosen.update(found)
+        if word in sized and not found:
+            problems.append(f"The case fixes the capacity of '{word}'. Leave it out, or give it a 'capex'.")
+        elif not found:
+            problems.append(f"No capacity that is optimised is called '{word}'. {did_you_mean(word, free)}")
+    if problems:
+        raise InputError(*(Problem(message, "--component") for message in problems))
+    return [name for name in free if name in chosen or not wanted]

@@ -1,0 +1,72 @@
+"""Finding the ends with the cuts that the search for the optimum has left."""
+
+from contextlib import ExitStack
+
+import numpy as np
+
+from hyopt_cli.model.program import Program
+from hyopt_cli.solver.choice import is_slow_as_one, ties_of
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.decomposition.ranging import Ranging
+from hyopt_cli.solver.decomposition.search import Search
+from hyopt_cli.solver.decomposition.solve import decomposed
+from hyopt_cli.solver.methods import Approach
+from hyopt_cli.solver.record import Record
+from hyopt_cli.solver.settings import Settings
+from hyopt_cli.solver.solution import BreakdownError, Solution
+from hyopt_cli.solver.view import View
+from hyopt_cli.studies.alternatives.ends import End
+
+_MOST_TIES = 10  # with more, a decomposition is too slow to the optimum to make up for it afterwards
+_AIM = 0.9  # of the gap
+
+
+class Cuts(ExitStack):
+    """It holds the blocks open until it is closed."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._kept: tuple[View, Search] | None = None
+        self._ranging: Ranging | None = None
+
+    def approach(self, program: Program, settings: Settings) -> Approach | None:
+        """The way to the optimum that leaves cuts, if they would pay."""
+        is_asked = settings.method == "decompose"
+        suits = is_asked or (settings.method == "auto" and is_slow_as_one(program) and ties_of(program) <= _MOST_TIES)
+
+        def solve(view: View, settings: Settings, control: Control) -> Solution:
+            self.forget()
+            solution, search = self.enter_context(decomposed(view.program, settings, control, is_patient=is_asked))
+            self._kept = (view, search) if search.best else None
+            return solution
+
+        return Approach("by decomposition", solve) if suits and not program.integer.any() else None
+
+    def forget(self) -> None:
+        self._kept = self._ranging = None
+        self.close()
+
+    def reach(self, end: End, program: Program, gap: float, control: Control) -> Solution | None:
+        """The checked solution of the end's program. None if there are no cuts, or if they fail and are given up."""
+        if self._kept is None:
+            return None
+        try:
+            (record := Record(program, gap)).add(self._claim(end, program, _AIM * gap, control))
+            if not (record.is_closed or control.stop_reason):
+                raise BreakdownError("they do not pass the check")
+            return record.solution(control.stop_reason or "solver-limit")
+        except BreakdownError as error:
+            control.note(f"Solving each end by itself instead of from the optimum's cuts: {error}.")
+            self.forget()
+            return None
+
+    def _claim(self, end: End, program: Program, gap: float, control: Control) -> Solution:
+        assert self._kept
+        view, search = self._kept
+        scaling, unit = view.scaling, float(view.scaling.column[end.column])
+        self._ranging = self._ranging or Ranging(search, program.row_upper[-1] * scaling.cost)
+        reach = self._ranging.furthest(end.column, end.sign, gap, end.offset / unit, control)
+        values = np.append(reach.values[: len(scaling.column)] * scaling.column, end.offset)
+        duals = unit * np.append(reach.duals[: len(scaling.row)] * scaling.row, reach.budget_dual * scaling.cost)
+        bound = reach.bound * unit + end.sign * end.offset
+        return Solution("optimal", "decompose", values, duals, float(program.cost @ values), bound)
