@@ -161,7 +161,7 @@ def alternatives_in_words(result: xr.Dataset) -> str:
 def _spread(span: Span) -> str:
     if not (span.optimum and span.high < np.inf):
         return "-"
-    return f"-{1 - span.low / span.optimum:.0%} to +{span.high / span.optimum - 1:,.0%}"
+    return f"{span.low / span.optimum - 1:z.0%} to +{span.high / span.optimum - 1:,.0%}"
 
 
 def _listed(names: list[str]) -> str:

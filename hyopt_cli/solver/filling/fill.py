@@ -12,9 +12,9 @@ from hyopt_cli.proof.feasibility import TOLERANCE, worst_violation
 from hyopt_cli.proof.sizes import real_sizes
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.filling.levers import Levers
-from hyopt_cli.solver.filling.store import Store
 from hyopt_cli.solver.filling.offers import SAME_PRICE, Offer
 from hyopt_cli.solver.filling.routes import Route, routes_into
+from hyopt_cli.solver.filling.store import Store
 from hyopt_cli.solver.solution import Solution
 
 _MOST_PASSES, _MOST_PRICES = 6, 3
