@@ -15,6 +15,10 @@ def generate_scenarios(
     output: s.NewCase,
     period: s.Period = "1y",
     model: Annotated[str, o.choice("weibull-beta|kde", "The distribution of each hour.")] = "kde",
+    mirror: Annotated[
+        bool,
+        typer.Option("--mirror", help="Draw in opposite pairs, which steadies their mean.  [default: independent]"),
+    ] = False,
     seed: o.Seed = 0,
     result: s.Result = None,
     report: o.Report = None,
@@ -32,5 +36,5 @@ def generate_scenarios(
     outputs = s.checked_outputs(output, result, report, case, force=force)
     with showing.progress() as control:
         control.report("Fitting and sampling")
-        choice = generate_for(case, cast(Any, model), count, o.duration("--period", period), seed)
+        choice = generate_for(case, cast(Any, model), count, o.duration("--period", period), seed, mirror=mirror)
     s.finish(choice, case, output, outputs, print_generation, showing)

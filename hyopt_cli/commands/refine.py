@@ -16,6 +16,10 @@ def refine(
     rule: Annotated[str, o.choice("prices|rho|rolling-horizon|random", "What to split.")] = "prices",
     start: Annotated[str, typer.Option(metavar="DURATION", help="The length of the first intervals.")] = "12h",
     max_iterations: Annotated[int, typer.Option(metavar="N", help="Stop after this many rounds.")] = 50,
+    one_day: Annotated[
+        bool,
+        typer.Option("--one-day", help="Split one day a round under every rule.  [default: a fifth more intervals]"),
+    ] = False,
     seed: o.Seed = 0,
     output: Annotated[Path | None, o.output("FILE.nc", "The result", "CASE-VARIANTS-refined.nc, here")] = None,
     report: o.Report = None,
@@ -30,7 +34,7 @@ def refine(
     from hyopt_cli.terminal.refinement import print_refinement
 
     settings = solving.settings()
-    refinement = study.Refinement(cast(Any, rule), o.duration("--start", start), max_iterations, seed)
+    refinement = study.Refinement(cast(Any, rule), o.duration("--start", start), max_iterations, seed, one_day)
     case = source.open()
     named = source.default_output("-refined.nc")
     outputs = Outputs(output or named, report, named, case.files)

@@ -13,7 +13,7 @@ from hyopt_cli.report.content import Section
 from hyopt_cli.report.sections.alternatives import alternatives
 from hyopt_cli.report.sections.answer import answer
 from hyopt_cli.report.sections.comparison import Headline, comparison, headline_of
-from hyopt_cli.report.sections.convergence import convergence
+from hyopt_cli.report.sections.convergence import Trail, convergence, overlaid, trail_of
 from hyopt_cli.report.sections.costs import costs, risk
 from hyopt_cli.report.sections.dispatch import dispatch
 from hyopt_cli.report.sections.durations import durations, prices
@@ -59,6 +59,7 @@ class _Entry:
     swept: dict[str, str]
     headline: Headline | None
     sections: list[Section]
+    trail: Trail | None = None
 
 
 def outline_of(results: Iterable[tuple[Path, xr.Dataset]]) -> Outline:
@@ -73,10 +74,11 @@ def outline_of(results: Iterable[tuple[Path, xr.Dataset]]) -> Outline:
             raise InputError(Problem(message, str(path))) from None
     labelled = dict(zip(_labels(entries), entries, strict=True))
     headlines = {label: entry.headline for label, entry in labelled.items() if entry.headline}
+    trails = {label: entry.trail for label, entry in labelled.items() if entry.trail}
     names = {entry.name for entry in entries}
     return Outline(
         title=names.pop() if len(names) == 1 else f"{len(entries)} results",
-        comparison=comparison(headlines) if len(headlines) > 1 else [],
+        comparison=[*overlaid(trails), *comparison(headlines)] if len(headlines) > 1 else [],
         chapters=[Chapter(label, entry.name, entry.sections) for label, entry in labelled.items() if entry.sections],
         results=len(entries),
     )
@@ -88,7 +90,7 @@ def _entry(path: Path, result: xr.Dataset, *, in_full: bool) -> _Entry:
         return _Entry(path, name, swept, None, of_study(result))
     system = System(result, str(path))
     sections = [section for topic in _OF_A_SYSTEM if in_full for section in topic(system)]
-    return _Entry(path, name, swept, headline_of(system), sections)
+    return _Entry(path, name, swept, headline_of(system), sections, trail_of(system))
 
 
 def _labels(entries: Sequence[_Entry]) -> list[str]:

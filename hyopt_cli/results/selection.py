@@ -12,6 +12,7 @@ from hyopt_cli.results.coordinates import text
 from hyopt_cli.scenarios.history import History
 from hyopt_cli.scenarios.layout import Stretches
 from hyopt_cli.scenarios.statistics import CURVE_LEVELS, duration_curves
+from hyopt_cli.scenarios.time_slices import QUARTERS, quarter_curves
 
 
 def selection_dataset(case: Case, by_node: Mapping[str, History], stretches: Stretches, method: str) -> xr.Dataset:
@@ -44,6 +45,8 @@ def selection_dataset(case: Case, by_node: Mapping[str, History], stretches: Str
         },
         attributes_of(case, "selection") | {"status": "done", "method": method},
     )
+    if method == "time-slices":
+        dataset = _with_quarters(dataset, by_node, stretches)
     clusters = [(label, each.cluster) for label, (_, each) in zip(labels, owned, strict=True) if each.cluster]
     if not clusters:
         return dataset
@@ -59,3 +62,10 @@ def selection_dataset(case: Case, by_node: Mapping[str, History], stretches: Str
         sample_scenario=("sample", text(np.repeat([label for label, _ in clusters], sizes).tolist())),
         sample_is_chosen=("sample", np.concatenate([np.arange(size) == 0 for size in sizes]).astype(np.int8)),
     )
+
+
+def _with_quarters(dataset: xr.Dataset, by_node: Mapping[str, History], stretches: Stretches) -> xr.Dataset:
+    curves = dataset["duration_curve"].expand_dims(quarter=text(QUARTERS), axis=2).copy()
+    for node, history in by_node.items():
+        curves.loc[node, list(history.series)] = quarter_curves(history, stretches[node])[..., ::-1]
+    return dataset.assign(quarter_duration_curve=curves)

@@ -11,6 +11,7 @@ from hyopt_cli.series.timeseries import TimeSeries
 
 Stretches = Mapping[str, Sequence[Stretch]]
 """By node."""
+BEFORE_MADE_UP_TIME = 978307200  # 2001-01-01: early enough for the most years that are generated
 
 
 def laid_out(stretches: Stretches, series: Mapping[str, TimeSeries]) -> tuple[Stretches, dict[str, TimeSeries]]:
@@ -22,7 +23,7 @@ def laid_out(stretches: Stretches, series: Mapping[str, TimeSeries]) -> tuple[St
     placed: dict[str, list[Stretch]] = {node: [] for node in stretches}
     for node, stretch in ((node, stretch) for node, own in stretches.items() for stretch in own):
         if stretch.profiles:
-            start = _next_start(clock, stretch)
+            start = next_start(clock, stretch.start, stretch.seconds)
             for name, profile in stretch.profiles.items():
                 if len(pieces[name]) > 1 and start > clock and not stretch.seconds % YEAR:
                     # The leap day between two years is in no scenario. Filling it keeps the series unbroken.
@@ -46,10 +47,10 @@ def joined(pieces: Sequence[TimeSeries]) -> TimeSeries:
     return replace(first, edges=np.append(edges[:-1][lasts], edges[-1]), values=values[lasts], rows=rows)
 
 
-def _next_start(clock: int, stretch: Stretch) -> int:
-    """At the stretch's own time of day; and for whole years on its own date, which leaves out leap days."""
-    if stretch.seconds % YEAR:
-        return clock + (stretch.start - clock) % DAY
-    own, now = to_datetime(stretch.start), to_datetime(clock)
+def next_start(clock: int, start: int, seconds: int) -> int:
+    """At a stretch's own time of day; and for whole years on its own date, which leaves out leap days."""
+    if seconds % YEAR:
+        return clock + (start - clock) % DAY
+    own, now = to_datetime(start), to_datetime(clock)
     own = own.replace(day=28) if (own.month, own.day) == (2, 29) else own
-    return next(start for year in (now.year, now.year + 1) if (start := to_instant(own.replace(year=year))) >= clock)
+    return next(date for year in (now.year, now.year + 1) if (date := to_instant(own.replace(year=year))) >= clock)

@@ -45,9 +45,9 @@ def set_correlation(task: Task) -> list[Pick]:
 
 def _sample(task: Task) -> Sample:
     count = max(task.selection.samples or max(1000, 10 * task.count), task.count)
-    return fitted(task.history, "kde").sample(
-        task.random.choice(task.starts, count), task.selection.period, task.random
-    )
+    starts = task.random.choice(task.starts, count)
+    # These are only to choose from, and mirrored pairs cover the possible periods more evenly.
+    return fitted(task.history, "kde").sample(starts, starts, task.selection.period, task.random, mirror=True)
 
 
 def _k_means(points: Floats, task: Task) -> np.ndarray:

@@ -1,6 +1,6 @@
 """Zhang (2023), section 2: twelve four-hour slices for each quarter of the year, fitted to its duration curves."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 import numpy as np
@@ -9,10 +9,12 @@ from hyopt_cli.arrays import Floats
 from hyopt_cli.case.time import Selection
 from hyopt_cli.clock import DAY, HOUR, HOURS_PER_YEAR, to_datetime, to_instant
 from hyopt_cli.scenarios.history import History
+from hyopt_cli.scenarios.statistics import CURVE_LEVELS
 from hyopt_cli.scenarios.stretch import SelectionError, Stretch
 from hyopt_cli.series.timeseries import TimeSeries
 
 SLICE = 4 * HOUR
+QUARTERS = ("q1", "q2", "q3", "q4")
 _QUARTER_HOURS, _QUARTER_SLICES, _WEEKS, _WEEK_SLICES = 2190, 547, 13, 42
 # Each of a week's 37 windows of six slices, with the four that follow it (the first 18) or precede it.
 _TEN_SLICES = np.array([np.arange(10) + (first if first < 18 else first - 4) for first in range(37)])
@@ -40,7 +42,7 @@ def time_slices(history: History, selection: Selection, weights: Mapping[str, fl
         )
         share = hours.shape[1] / np.isfinite(hourly[0]).sum() / len(days)
         for day, values in days.items():
-            edges, group = np.arange(values.shape[1] + 1) * SLICE, f"q{quarter + 1}"
+            edges, group = np.arange(values.shape[1] + 1) * SLICE, QUARTERS[quarter]
             profiles = {name: TimeSeries(edges, own) for name, own in zip(names, values, strict=True)}
             start = int(first_hours[quarter]) // DAY * DAY
             stretches.append(
@@ -57,6 +59,18 @@ def time_slices(history: History, selection: Selection, weights: Mapping[str, fl
     if selection.count not in (None, len(stretches)):
         raise SelectionError(f"'time-slices' gives {len(stretches)} scenarios here. Remove 'count'.")
     return stretches
+
+
+def quarter_curves(history: History, stretches: Sequence[Stretch]) -> Floats:
+    """The paper's figures 7 to 9. By series, quarter, the hours and then the slices, and rising level; else NaN."""
+    hourly, curves = _by_year_and_hour(history)[0], np.full((len(history.series), 4, 2, len(CURVE_LEVELS)), np.nan)
+    for quarter, label in enumerate(QUARTERS):
+        if own := [each.profiles for each in stretches if each.profiles and each.name.startswith(label)]:
+            for row, name in enumerate(history.series):
+                hours = hourly[row, :, quarter * _QUARTER_HOURS :][:, :_QUARTER_HOURS]
+                both = hours[~np.isnan(hours)], np.concatenate([profiles[name].values for profiles in own])
+                curves[row, quarter] = [np.quantile(each, CURVE_LEVELS, method="inverted_cdf") for each in both]
+    return curves
 
 
 def _by_year_and_hour(history: History) -> tuple[Floats, Floats]:

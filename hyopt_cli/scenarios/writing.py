@@ -11,12 +11,11 @@ from hyopt_cli.case.document import Document, copy_tree, to_yaml
 from hyopt_cli.case.time import SCENARIO_SOURCES
 from hyopt_cli.clock import HOUR, HOURS_PER_YEAR, format_duration, format_instant
 from hyopt_cli.files import as_spreadsheet_text, replacing
-from hyopt_cli.scenarios.layout import Stretches, laid_out
+from hyopt_cli.scenarios.layout import BEFORE_MADE_UP_TIME, Stretches, laid_out
 from hyopt_cli.scenarios.stretch import Stretch
 from hyopt_cli.series.loading import data_path
 from hyopt_cli.series.timeseries import TimeSeries
 
-_BEFORE_MADE_UP_TIME = 978307200  # 2001-01-01: early enough for the most years that are generated
 _TIME_COLUMN = "time.utc"  # no series has a dot in its name
 
 
@@ -36,7 +35,7 @@ def write_case(document: Document, stretches: Stretches, path: Path, remark: str
         for key in (*SCENARIO_SOURCES, *(["data"] if names else [])):
             section.pop(key, None)
     if names:
-        nothing = TimeSeries(np.array([_BEFORE_MADE_UP_TIME]), np.empty(0))
+        nothing = TimeSeries(np.array([BEFORE_MADE_UP_TIME]), np.empty(0))
         stretches, series = laid_out(stretches, dict.fromkeys(names, nothing))
         written.append(side_files(path)[0])
         _write_series(series, written[-1])

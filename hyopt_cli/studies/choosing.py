@@ -4,14 +4,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from hyopt_cli.case.time import Selection
 from hyopt_cli.clock import HOUR, format_instant
 from hyopt_cli.inputs.case import Case
 from hyopt_cli.inputs.operated import all_of, chosen_by, histories, with_stretches
 from hyopt_cli.scenarios.generation.generator import Model
-from hyopt_cli.scenarios.generation.periods import generate
+from hyopt_cli.scenarios.generation.periods import Periods
 from hyopt_cli.scenarios.history import History
 from hyopt_cli.scenarios.layout import Stretches
 from hyopt_cli.scenarios.selection import select, series_weights
@@ -80,11 +78,12 @@ def select_for(case: Case, method: str, selection: Selection, settings: Settings
     )
 
 
-def generate_for(case: Case, model: Model, count: int, period: int, seed: int) -> Choice:
-    by_node, random = histories(case), np.random.default_rng(seed)
-    stretches = chosen_by(lambda history: generate(history, model, count, period, random), by_node)
+def generate_for(case: Case, model: Model, count: int, period: int, seed: int, *, mirror: bool = False) -> Choice:
+    by_node = histories(case)
+    stretches = chosen_by(Periods(model, count, period, seed, mirror=mirror).generate, by_node)
     nodes = {node: generation_figures(by_node[node], own) for node, own in stretches.items()}
-    return Choice(stretches, {"name": case.name, "model": model, "seed": seed, "count": count, "nodes": nodes}, by_node)
+    summary = {"name": case.name, "model": model, "seed": seed, "count": count, "mirror": mirror, "nodes": nodes}
+    return Choice(stretches, summary, by_node)
 
 
 def _described(stretch: Stretch) -> dict[str, Any]:

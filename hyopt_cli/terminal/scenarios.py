@@ -48,7 +48,8 @@ def print_selection(choice: dict[str, Any]) -> None:
 def print_generation(choice: dict[str, Any]) -> None:
     out = console()
     for node, own in choice["nodes"].items():
-        out.print(f"{_heading(choice, node)}: {choice['count']} periods by '{choice['model']}'", style="bold")
+        title = f"{choice['count']} periods by '{choice['model']}'" + ", in mirrored pairs" * choice["mirror"]
+        out.print(f"{_heading(choice, node)}: {title}", style="bold")
         keys = ("mean", "spread", "autocorrelation", "mean_lull_hours", "long_lull_hours")
         lag = f"At {own['autocorrelation_lag_hours']:g} h"
         rows = [

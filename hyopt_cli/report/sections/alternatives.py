@@ -50,7 +50,8 @@ def _ranges(spans: list[Span]) -> Figure:
 
 def _trades(result: xr.Dataset, spans: list[Span]) -> list[Section]:
     """Each end's design beside the optimum, as a share of the largest that each capacity gets."""
-    sizes, figures = result["capacity"], {}
+    sizes = result["capacity"]
+    figures: dict[str, Figure] = {}
     varies = (sizes.max("design") > 1.000001 * sizes.min("design")).any("node")
     for span in spans:
         own = sizes.sel(node=span.node).isel(component=varies)

@@ -1,35 +1,117 @@
-"""How the bounds closed in on the answer."""
+"""How the bounds closed in on the answer, and for several refinements side by side."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
 from hyopt_cli.arrays import Floats
-from hyopt_cli.report.content import Block, Caption, Section, chart
-from hyopt_cli.report.figure import axis, colour, figure_of, line
+from hyopt_cli.report.content import MOST_VIEWS, Block, Caption, Chart, Section, chart, left_out
+from hyopt_cli.report.figure import Figure, Trace, axis, colour, figure_of, line
 from hyopt_cli.report.system import System
 
 _MOST_POINTS = 400
 _FARTHEST = 2  # times the objective
+_BOUNDS = ("proven lower bound", "best feasible design")
+_SECONDS = "seconds since the start"
+
+
+@dataclass(frozen=True, eq=False)
+class Trail:
+    """The rounds of one refinement."""
+
+    rule: str
+    currency: str
+    across: dict[str, Floats]
+    """By the name of the axis."""
+    bounds: tuple[Floats, Floats]
+    solve_seconds: Floats | None
 
 
 def convergence(system: System) -> list[Section]:
-    prefix = next((each for each in ("iteration", "round") if f"{each}_lower_bound" in system.result), None)
-    if prefix is None:
+    if trail := trail_of(system):
+        figures = {title: _bounds_figure(x, trail.bounds, title, trail.currency) for title, x in trail.across.items()}
+        caption = f"Refining {system.result.sizes['step']:,} steps by the rule {trail.rule}."
+        return [Section("Convergence", [Chart(figures, "Against"), Caption(caption)])]
+    if "round_lower_bound" not in system.result:
         return []
-    shown = np.unique(np.linspace(0, system.result.sizes[prefix] - 1, _MOST_POINTS).round().astype(int))
-    x, title = ("iteration_intervals", "intervals") if prefix == "iteration" else ("round", "round")
-    last = system.result.attrs["objective"]
+    figure = _bounds_figure(system["round"], _bounds(system, "round"), "round", system.currency)
+    return [Section("Convergence", [chart(figure)])]
 
-    def near(bounds: Floats) -> Floats:
-        """The barrier method's first designs are so vast that they would flatten the rest."""
-        return np.where(np.abs(bounds - last) <= _FARTHEST * (abs(last) or np.inf), bounds, np.nan)
 
-    traces = [
-        line(system[x][shown], near(system[f"{prefix}_{bound}_bound"][shown]), name, colour(position), shape="hv")
-        | {"mode": "lines+markers", "marker": {"size": 5}}
-        for position, (bound, name) in enumerate((("lower", "proven lower bound"), ("upper", "best feasible design")))
+def trail_of(system: System) -> Trail | None:
+    result = system.result
+    if "iteration_lower_bound" not in result:
+        return None
+    return Trail(
+        rule=f"'{result.attrs['rule']}'" + ", a day at a time" * bool(result.attrs.get("one_day")),
+        currency=system.currency,
+        across={
+            "iteration": system["iteration"],
+            _SECONDS: system["iteration_seconds"],
+            "intervals": system["iteration_intervals"],
+        },
+        bounds=_bounds(system, "iteration"),
+        solve_seconds=system["iteration_solve_seconds"] if "iteration_solve_seconds" in result else None,
+    )
+
+
+def overlaid(trails: Mapping[str, Trail]) -> list[Section]:
+    """Urso and Riccardi's figures 1 to 4."""
+    if len(trails) < 2:
+        return []
+    shown = [(label, trail, colour(i)) for i, (label, trail) in enumerate(trails.items()) if i < MOST_VIEWS]
+    money = axis(", ".join(dict.fromkeys(trail.currency for trail in trails.values())))
+
+    def bounds(title: str, side: int) -> Figure:
+        traces = [_marked(trail.across[title], trail.bounds[side], label, ink) for label, trail, ink in shown]
+        return figure_of(traces, title, money, height=340, showlegend=True)
+
+    def seconds(by_label: Mapping[str, Floats | None]) -> Figure:
+        traces = [
+            _marked(trail.across["iteration"], own, label, ink)
+            for label, trail, ink in shown
+            if (own := by_label[label]) is not None
+        ]
+        return figure_of(traces, "iteration", axis("seconds", rangemode="tozero"), height=300, showlegend=True)
+
+    times = {
+        "solving on the intervals": seconds({label: trail.solve_seconds for label, trail in trails.items()}),
+        "the whole iteration": seconds({key: np.diff(t.across[_SECONDS], prepend=0) for key, t in trails.items()}),
+    }
+    rules = "; ".join(f"{label} is by {trail.rule}" for label, trail, _ in shown)
+    first: list[Block] = [Caption(f"The rules: {rules}."), *left_out(len(trails), "refinements")]
+    whole = "The whole iteration also chooses what to split and seeks a feasible design. The first builds the model."
+    return [
+        *(
+            Section(
+                f"Bounds against {name}",
+                [Chart({bound: bounds(title, side) for side, bound in enumerate(_BOUNDS)}, "Bound"), *remarks],
+            )
+            for name, title, remarks in (("iterations", "iteration", first), ("time", _SECONDS, []))
+        ),
+        Section("Time for each iteration", [Chart(times, "Time of"), Caption(whole)]),
     ]
-    blocks: list[Block] = [chart(figure_of(traces, title, axis(system.currency), height=320, hovermode="x unified"))]
-    if prefix == "iteration":
-        steps = system.result.sizes["step"]
-        blocks.append(Caption(f"Refining {steps:,} steps by the rule '{system.result.attrs['rule']}'."))
-    return [Section("Convergence", blocks)]
+
+
+def _bounds(system: System, prefix: str) -> tuple[Floats, Floats]:
+    """Without the barrier method's first designs, which are so vast that they would flatten the rest."""
+    last = system.result.attrs["objective"]
+    lower, upper = (
+        np.where(np.abs(own - last) <= _FARTHEST * (abs(last) or np.inf), own, np.nan)
+        for own in (system[f"{prefix}_lower_bound"], system[f"{prefix}_upper_bound"])
+    )
+    return lower, upper
+
+
+def _bounds_figure(x: Floats, bounds: tuple[Floats, Floats], title: str, currency: str) -> Figure:
+    traces = [
+        _marked(x, own, name, colour(position), shape="hv")
+        for position, (own, name) in enumerate(zip(bounds, _BOUNDS, strict=True))
+    ]
+    return figure_of(traces, title, axis(currency), height=320, hovermode="x unified")
+
+
+def _marked(x: Floats, y: Floats, name: str, ink: str, **style: str) -> Trace:
+    shown = np.unique(np.linspace(0, len(x) - 1, _MOST_POINTS).round().astype(int))
+    return line(x[shown], y[shown], name, ink, **style) | {"mode": "lines+markers", "marker": {"size": 5}}

@@ -1,6 +1,6 @@
 """Selected or generated scenarios beside the history that they stand for."""
 
-from itertools import combinations, islice
+from itertools import combinations, islice, product
 
 import numpy as np
 import xarray as xr
@@ -8,10 +8,11 @@ import xarray as xr
 from hyopt_cli.clock import HOUR, format_duration
 from hyopt_cli.figures import figure, percent
 from hyopt_cli.report.content import MOST_VIEWS, Block, Caption, Chart, Section, Table, left_out
-from hyopt_cli.report.figure import INK, Figure, Template, colour, figure_of, line, points
+from hyopt_cli.report.figure import INK, Figure, Template, axis, colour, figure_of, line, points
 from hyopt_cli.report.sections.durations import exceeded_axis
 
 _MOST_SCENARIOS, _MOST_SAMPLES = 100, 3000
+_QUARTER_WIDTH = 0.92
 
 
 def selection(result: xr.Dataset) -> list[Section]:
@@ -40,7 +41,29 @@ def selection(result: xr.Dataset) -> list[Section]:
         Table(["Scenario", "Length", "Weight"], rows),
         *left_out(count, "scenarios", _MOST_SCENARIOS),
     ]
-    return [Section("Duration curves", [words, Chart(curves, "Series")]), *_ranks(result), Section("Scenarios", listed)]
+    first = Section("Duration curves", [words, Chart(curves, "Series")])
+    return [first, *_quarters(result), *_ranks(result), Section("Scenarios", listed)]
+
+
+def _quarters(result: xr.Dataset) -> list[Section]:
+    if "quarter_duration_curve" not in result:
+        return []
+    # The four stand side by side on one axis, each with a gap after it.
+    across = (np.arange(4)[:, np.newaxis] + np.append(_QUARTER_WIDTH * result["exceeded"].data, 1)).ravel()
+    names = [f"quarter {number}" for number in range(1, 5)]
+    quarters = axis("hours, sorted within each quarter", tickvals=np.arange(4) + _QUARTER_WIDTH / 2, ticktext=names)
+    figures: dict[str, Figure] = {}
+    for node, name in product(result["node"].data, result["series"].data):
+        curves = result["quarter_duration_curve"].sel(node=node, series=name).pad(exceeded=(0, 1))
+        if curves.notnull().any() and len(figures) < MOST_VIEWS:
+            hours, slices = (curves.sel(source=source).data.ravel() for source in ("history", "scenarios"))
+            traces = [line(across, hours, "all the hours", INK), line(across, slices, "the twelve slices", colour(1))]
+            drawn = figure_of(
+                [trace | {"hovertemplate": Template("%{y}")} for trace in traces], quarters | {"showgrid": False}, name
+            )
+            figures[name + f" in {node}" * (result.sizes["node"] > 1)] = drawn
+    caption = "Ten of a quarter's slices happened in a row. The other two are its highest and its lowest hour."
+    return [Section("Each quarter against its slices", [Chart(figures, "Series"), Caption(caption)])]
 
 
 def _ranks(result: xr.Dataset) -> list[Section]:

@@ -17,6 +17,7 @@ from scipy import special
 from hyopt_cli.arrays import Floats, Ints
 from hyopt_cli.clock import DAY, format_duration
 from hyopt_cli.scenarios.generation import marginals
+from hyopt_cli.scenarios.generation.weekly import WeeklyCycle, weekly_cycle
 from hyopt_cli.scenarios.history import History
 from hyopt_cli.scenarios.stretch import SelectionError
 from hyopt_cli.series.loading import transformed
@@ -58,22 +59,25 @@ class Generator:
         reach = int(np.clip(_WANTED_POOL * _DAYS / len(self._days) / 2, *_REACH))
         self._shifts = (np.arange(years)[:, np.newaxis] * _DAYS + np.arange(-reach, reach + 1)).ravel()
         self._scores, self._tables = {}, {}
+        self._weeks: dict[str, WeeklyCycle] = {}
         times = (self._days[:, np.newaxis] * DAY + np.arange(0, DAY, self._step)).ravel()
         for name, series in history.raw.items():
             values = np.full((years * _DAYS, DAY // self._step), np.nan)
-            values[: len(self._days)] = series.means(times, np.full_like(times, self._step)).reshape(
-                len(self._days), -1
-            )
+            known = series.means(times, np.full_like(times, self._step)).reshape(len(self._days), -1)
+            if cycle := weekly_cycle(known, self._days):
+                self._weeks[name], known = cycle, cycle.without(known, self._days)
+            values[: len(self._days)] = known
             self._scores[name], self._tables[name] = self._fit(name, values, model)
 
-    def sample(self, starts: Ints, seconds: int, random: np.random.Generator) -> Sample:
-        """Periods at the times of year of `starts`."""
+    def sample(self, starts: Ints, dates: Ints, seconds: int, random: np.random.Generator, *, mirror: bool) -> Sample:
+        """Periods at the times of year of `starts`, and on the weekdays of `dates`."""
         if seconds % self._step:
             raise SelectionError(f"The period must be a multiple of the data's step, {format_duration(self._step)}.")
         per_day, length = DAY // self._step, seconds // self._step
         firsts = np.searchsorted(self._days, starts // DAY) % _DAYS * per_day + starts % DAY // self._step
         mix = random.standard_normal((len(starts), len(self._shifts)))
-        mix[1::2] = -mix[:-1:2]  # antithetic pairs cancel most of the sample's error in the mean
+        if mirror:  # antithetic pairs cancel most of the sample's error in the mean
+            mix[1::2] = -mix[:-1:2]
         values = {name: np.empty((len(starts), length)) for name in self._scores}
         for first in np.unique(firsts):
             own, slots = firsts == first, first + np.arange(length)
@@ -87,6 +91,7 @@ class Generator:
                 values[name][own] = _look_up(
                     self._tables[name], slots % (_DAYS * per_day), mix[own] @ donors / np.where(size > 0, size, 1)
                 )
+        values |= {name: cycle.restored(values[name], dates) for name, cycle in self._weeks.items()}
         as_used = {
             name: transformed(TimeSeries(starts, raw), self._history.specs[name]).values for name, raw in values.items()
         }

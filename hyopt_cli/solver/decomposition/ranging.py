@@ -130,7 +130,7 @@ class Ranging:
         """
         blocks, asked = self._split.blocks, np.zeros(len(suspects), bool)
         for ring in (suspects, np.roll(suspects, 1) | np.roll(suspects, -1), ~asked):
-            if not len(new := np.flatnonzero(ring & ~asked)):
+            if not (new := np.flatnonzero(ring & ~asked).tolist()):
                 continue
             for index in new:
                 self._requests[index] = Request(point[blocks[index].links], None)

@@ -86,7 +86,7 @@ class Levers:
             return None  # a stock, which carries over
         kinds, feeds = program.rows.kind[row] * balances - ~balances, {}
         for kind in np.flatnonzero(np.bincount(kinds + 1)[1:]):
-            by_step = np.bincount(step[kinds == kind], factor[kinds == kind], len(places))
+            by_step = np.bincount(step[kinds == kind], factor[kinds == kind], len(places)).astype(float)
             feeds[int(kind)] = by_step[:1].copy() if (by_step == by_step[0]).all() else by_step
 
         others = ~balances & self._counts[row] & (factor != 0)
@@ -109,7 +109,8 @@ class Levers:
         return np.maximum(count, 1)
 
     def _rows_of(self, columns: slice) -> np.ndarray:
-        return self.by_column.indices[self.by_column.indptr[columns.start] : self.by_column.indptr[columns.stop]]
+        starts = self.by_column.indptr
+        return np.asarray(self.by_column.indices[starts[columns.start] : starts[columns.stop]])
 
 
 def _steps_of(by_step: Matrix) -> Ints:

@@ -115,7 +115,7 @@ class Store:
         highs = adapter.load(program, _OPTIONS)
         if adapter.run(highs, _SECONDS) != adapter.ModelStatus.kOptimal:
             return np.zeros(count)
-        return adapter.values_of(highs).clip(0, program.upper) * size
+        return np.asarray(adapter.values_of(highs).clip(0, program.upper) * size)
 
     def _place(self, columns: Ints) -> Ints:
         return np.searchsorted(self._columns, columns)

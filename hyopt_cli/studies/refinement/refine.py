@@ -13,8 +13,8 @@ from typing import Any, Literal, get_args
 import numpy as np
 import xarray as xr
 
-from hyopt_cli.arrays import Floats, Ints
-from hyopt_cli.clock import HOUR
+from hyopt_cli.arrays import Bools, Floats, Ints
+from hyopt_cli.clock import DAY, HOUR
 from hyopt_cli.errors import InputError, did_you_mean
 from hyopt_cli.inputs.case import Case
 from hyopt_cli.model.build import Model, build_model
@@ -56,6 +56,8 @@ class Refinement:
     start: int = 12 * HOUR
     max_iterations: int = 50
     seed: int = 0
+    one_day: bool = False
+    """Whether every rule splits one day a round, as Urso and Riccardi's do."""
 
     def __post_init__(self) -> None:
         if self.rule not in get_args(Rule):
@@ -83,19 +85,21 @@ def refine_model(model: Model, refinement: Refinement, settings: Settings, contr
     solution = solve_model(model, settings, control, first)
     if solution.method != "refine":  # another method took over, at full resolution
         trail.interval = np.arange(len(case.horizon.steps))
-        trail.record(solution.lower_bound, solution.objective, control.elapsed)
+        before = trail.history[-1]["seconds"] if trail.history else 0
+        trail.record(solution.lower_bound, solution.objective, control.elapsed, control.elapsed - before)
     with control.catching_interrupts():
         solution = with_stores_full(model, solution, control)
-        result = build_dataset(model, solution, control.elapsed).assign_attrs(kind="refinement", rule=refinement.rule)
+        result = build_dataset(model, solution, control.elapsed)
+    result.attrs |= {"kind": "refinement", "rule": refinement.rule, "one_day": int(refinement.one_day)}
     money, history = result["cost"].attrs["units"], trail.history
-    for key, units in (("intervals", "1"), ("lower_bound", money), ("upper_bound", money), ("seconds", "s")):
+    columns = {"intervals": "1", "lower_bound": money, "upper_bound": money, "seconds": "s", "solve_seconds": "s"}
+    for key, units in columns.items():
         values = np.array([each[key] for each in history], dtype=int if key == "intervals" else float)
         result[f"iteration_{key}"] = xr.Variable("iteration", values, {"units": units})
     result["interval"] = xr.Variable("step", trail.interval, {"units": "1", "long_name": "the step's last interval"})
     result = result.assign_coords(iteration=np.arange(1, len(history) + 1))
-    return Check(
-        result, summarise(result) | {"rule": refinement.rule, "steps": len(trail.interval), "iterations": history}
-    )
+    figures = {"rule": refinement.rule, "one_day": refinement.one_day, "steps": len(trail.interval)}
+    return Check(result, summarise(result) | figures | {"iterations": history})
 
 
 @dataclass
@@ -105,9 +109,10 @@ class _Trail:
     interval: Ints
     history: list[dict[str, Any]]
 
-    def record(self, lower: float, upper: float, seconds: float) -> None:
+    def record(self, lower: float, upper: float, seconds: float, solve_seconds: float) -> None:
         bounds = {"lower_bound": finite_or_none(min(lower, upper)), "upper_bound": finite_or_none(upper)}
-        self.history.append({"intervals": int(self.interval[-1] + 1), **bounds, "seconds": seconds})
+        times = {"seconds": seconds, "solve_seconds": solve_seconds}
+        self.history.append({"intervals": int(self.interval[-1] + 1), **bounds, **times})
 
 
 class _Refiner:
@@ -124,17 +129,18 @@ class _Refiner:
         )
         self.pools = [open_pool(self.split.blocks, settings, control) for _ in range(2)]
         # Pricing has a master of its own: feasibility cuts would refuse the very design that is to be priced.
-        searches = (Search(self.split, self.pools[pool], Schedule(control), self.gap) for pool in (0, 1, 1))
+        self.schedule = Schedule(control)
+        searches = (Search(self.split, self.pools[pool], self.schedule, self.gap) for pool in (0, 1, 1))
         self.coarse, self.pricing, self.fine = searches
         self.pricing.is_restricted = self.fine.is_restricted = True
         self.is_design = np.isin(self.split.master_columns, design_columns(program))
         opens = np.diff([step_block, self.case.horizon.step_offset // refinement.start], prepend=-1).any(axis=0)
         self.interval: Ints = np.cumsum(opens) - 1
+        days = [case.horizon.steps.scenario, case.horizon.step_offset // DAY]
+        self.day: Ints = np.cumsum(np.diff(days, prepend=-1).any(axis=0)) - 1
         self.random = np.random.default_rng(refinement.seed)
         self.finder = (
-            FailureFinder(case, program, self.fine.schedule.checkpoint)
-            if refinement.rule == "rolling-horizon"
-            else None
+            FailureFinder(case, program, self.schedule.checkpoint) if refinement.rule == "rolling-horizon" else None
         )
         self.priced_by: Proposal | None = None
         self.strictness = 1.0
@@ -158,27 +164,36 @@ class _Refiner:
 
     def _iterate(self) -> Status:
         for number in range(1, self.refinement.max_iterations + 1):
-            before = self._gap_left()
+            before, began = self._gap_left(), self.control.elapsed
             with self.control.labelled(f"Iteration {number}, {self.interval[-1] + 1:,} intervals"):
                 self._solve_coarse()
+                solve_seconds = self.control.elapsed - began
                 self.pricing.lower_bound = self.fine.lower_bound = self.coarse.lower_bound
-                finer = self._finer()
-                # The rolling horizon does not see a cap, so a design that it is content with may still be infeasible.
-                if finer is None and not self._find_feasible(keep_design=True):
-                    finer = self._split_at_random()
-                if finer is not None:
-                    self._find_feasible(keep_design=False)
-            self._record()
+                finer = self.interval if self.fine.best and self.control.stop_reason else self._judge_round()
+            self._record(solve_seconds)
             if self.fine.suffices(self.coarse.lower_bound):
                 return "optimal"
-            if self.coarse.schedule.calls_for_pause():
+            if self.control.stop_reason:
                 return "time-limit"
+            # Time is held back only for a first design. With one in hand, the rounds can use all that is left.
+            if self.fine.best or self.schedule.calls_for_pause():
+                self.schedule.resumes(0 if self.fine.best else math.inf)
             if finer is None:
                 return "rh-feasible"
             if self._gap_left() >= _STALLED * before:
                 self._tighten()
             self.interval = finer if number < self.refinement.max_iterations else self.interval
         return "iteration-limit"
+
+    def _judge_round(self) -> Ints | None:
+        """Seek a feasible design. Returns the next partition, or None if the rule is content with this one's design."""
+        finer = self._finer()
+        # The rolling horizon does not see a cap, so a design that it is content with may still be infeasible.
+        if finer is None and not self._find_feasible(keep_design=True):
+            finer = self._split_at_random()
+        if finer is not None:
+            self._find_feasible(keep_design=False)
+        return finer
 
     def _gap_left(self) -> float:
         return relative_gap(self.coarse.lower_bound, self.fine.best.cost if self.fine.best else math.inf)
@@ -191,7 +206,8 @@ class _Refiner:
         self.strictness = max(self.strictness * _TIGHTENING, _STRICTEST if is_finest else _STRICT)
 
     def _solve_coarse(self) -> None:
-        coarse, left = self.coarse, 0 if self.finder else min(self._gap_left(), 0.1)
+        # One more day gains too little to be seen through a wide tolerance.
+        coarse, left = self.coarse, 0 if self.finder or self.refinement.one_day else min(self._gap_left(), 0.1)
         tolerance = _COARSE_TOLERANCE * max(self.gap, left) * self.strictness
         if coarse.is_restricted:
             coarse.release()
@@ -205,26 +221,32 @@ class _Refiner:
     def _finer(self) -> Ints | None:
         """The next partition; None if the rule is content."""
         interval, rule = self.interval, self.refinement.rule
-        budget, everywhere = math.ceil(_GROWTH * (interval[-1] + 1)), np.ones(len(interval), bool)
         if self.finder:
             failing = self.finder.failing_steps(self._coarse_values(), interval)
             if failing is None:
                 return None
             finer = scores.split(interval, np.zeros(interval[-1] + 1), failing, len(interval))
         elif rule == "prices":
-            finer = scores.split(interval, *scores.price_scores(self._prices(), interval), budget)
+            finer = self._split_by(*scores.price_scores(self._prices(), interval))
         elif rule == "rho":
             capacity = self.program.columns["capacity"].arrange(self._coarse_values()).to_numpy()
             amounts = scores.net_load(self.case, capacity) * self.case.horizon.steps.hours
-            finer = scores.split(interval, scores.rho_scores(amounts, interval), everywhere, budget)
+            finer = self._split_by(scores.rho_scores(amounts, interval))
         else:
             finer = interval
         # The random rule, or one that has nothing left to point at.
         return self._split_at_random() if finer[-1] == interval[-1] else finer
 
     def _split_at_random(self) -> Ints:
-        count, everywhere = self.interval[-1] + 1, np.ones(len(self.interval), bool)
-        return scores.split(self.interval, self.random.random(count), everywhere, math.ceil(_GROWTH * count))
+        return self._split_by(self.random.random(self.interval[-1] + 1))
+
+    def _split_by(self, by_interval: Floats, cuts: Bools | None = None) -> Ints:
+        """At the `cuts`, or else into single steps."""
+        interval = self.interval
+        if self.refinement.one_day:
+            return scores.split_day(interval, self.day, (by_interval / np.bincount(interval))[interval])
+        cuts = np.ones(len(interval), bool) if cuts is None else cuts
+        return scores.split(interval, by_interval, cuts, math.ceil(_GROWTH * len(by_interval)))
 
     def _coarse_values(self) -> Floats:
         values = whole_values(self.split, self.coarse.design_at_centre(self.interval))
@@ -247,7 +269,7 @@ class _Refiner:
         fine.centre, fine.proposal = self.coarse.centre, self.coarse.proposal
         fine.best = None if keep_design else before
         try:
-            fine.repair()
+            fine.repair(may_give_up=before is not None)
         except NoOptimumError:
             if not held.any():
                 raise
@@ -258,7 +280,7 @@ class _Refiner:
             self.priced_by = self.coarse.proposal  # prices exist only with the integers fixed
         return fine.best is not before
 
-    def _record(self) -> None:
+    def _record(self, solve_seconds: float) -> None:
         upper, factor = self.fine.best.cost if self.fine.best else math.inf, self.scaling.cost
         self.trail.interval = self.interval
-        self.trail.record(self.coarse.lower_bound / factor, upper / factor, self.control.elapsed)
+        self.trail.record(self.coarse.lower_bound / factor, upper / factor, self.control.elapsed, solve_seconds)

@@ -61,6 +61,14 @@ def split(interval: Ints, scores: Floats, cuts: Bools, budget: int) -> Ints:
     return np.cumsum(opens | (cuts & np.isin(interval, chosen))) - 1
 
 
+def split_day(interval: Ints, day: Ints, by_step: Floats) -> Ints:
+    """Cut into single steps the day with the highest score, of those that are not cut yet."""
+    is_long = np.bincount(interval)[interval] > 1
+    scores = np.where(np.bincount(day, is_long) > 0, np.bincount(day, by_step * is_long), -np.inf)
+    chosen = day == scores.argmax()
+    return np.asarray(np.cumsum((np.diff(interval, prepend=-1) > 0) | chosen | np.roll(chosen, 1)) - 1)
+
+
 def _summed(values: Floats, interval: Ints) -> Floats:
     return np.add.reduceat(values, _firsts(interval), axis=-1)
 
