@@ -17,7 +17,7 @@ from hyopt_cli.solver.solution import BreakdownError, Solution
 from hyopt_cli.solver.view import View
 from hyopt_cli.studies.alternatives.ends import End
 
-_MOST_TIES = 10  # with more, a decomposition is too slow to the optimum to make up for it afterwards
+_MOST_TIES = 7  # with more, the barrier method solves an end afresh in the time that the cuts take
 _AIM = 0.9  # of the gap
 
 
