@@ -75,6 +75,7 @@ def build_each_model_once():
     with pytest.MonkeyPatch.context() as patch:
         for module in (
             "sizing",
+            "studies.alternatives.study",
             "studies.evaluation",
             "studies.refinement.refine",
             "studies.rolling.program",

@@ -2,13 +2,15 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import signal, stats
 
 from hyopt_cli import load_case, solve
 from hyopt_cli.scenarios.generation import marginals
+from hyopt_cli.scenarios.generation.weekly import weekly_cycle
 from hyopt_cli.studies.choosing import generate_for
-from tests.support.cases import CASES, hourly, load_dict, plant, site, write_case
+from tests.support.cases import CASES, START, hourly, load_dict, plant, site, write_case
 
 YEAR = 8760 * 3600
 
@@ -73,6 +75,35 @@ def test_a_sample_keeps_night_range_mean_memory_and_the_link_between_sites(weath
         ]
 
     assert links(made) == pytest.approx(links(past), abs=0.08)
+
+
+@pytest.mark.parametrize(("mirror", "lowest", "highest"), [(False, -0.1, 0.1), (True, -1, -0.5)])
+def test_years_are_independent_unless_they_are_mirrored(weather, mirror, lowest, highest):
+    years = generate_for(weather, "kde", 10, YEAR, seed=0, mirror=mirror).stretches["main"]
+    north = [each.profiles["north"].values for each in years]  # it has no seasons, so its years have nothing in common
+    assert lowest < np.mean([np.corrcoef(north[i], north[i + 1])[0, 1] for i in range(0, 10, 2)]) < highest
+
+
+@pytest.mark.parametrize(("period", "count"), [("1y", 3), ("3d", 70)])
+def test_load_keeps_its_weekends_on_the_dates_that_are_written(hyopt, tmp_path, period, count):
+    def is_weekend(days):
+        return ~np.is_busday(days)
+
+    weekend, random = is_weekend(np.datetime64(START) + np.arange(365)), np.random.default_rng(2)
+    town = np.where(weekend, 70, 100) + random.normal(0, 5, 365)
+    works = ~weekend * random.uniform(8, 12, 365)
+    series = {name: hourly(own.round(3).tolist(), "1d") for name, own in {"town": town, "works": works}.items()}
+    case = site("town", series=series, loads={"works": {"bus": "el", "demand": "works"}}, generators={"gas": plant()})
+    hyopt("generate-scenarios", write_case(tmp_path, case), f"--count={count}", f"--period={period}", "-o", "new.yaml")
+    made = pd.read_csv("new-series.csv", index_col=0, parse_dates=True)
+    means = made.groupby(is_weekend(made.index.to_numpy().astype("datetime64[D]"))).mean()
+    assert means["town"].tolist() == pytest.approx([100, 70], abs=2.5)
+    assert means["works"].tolist() == [pytest.approx(10, abs=0.5), 0]
+
+
+def test_weather_has_no_weekly_cycle_put_into_it(weather):
+    days = np.arange(730)
+    assert [weekly_cycle(series.values.reshape(730, -1), days) for series in weather.series.values()] == [None] * 3
 
 
 def test_the_printed_figures_are_those_of_the_series(weather):

@@ -1,7 +1,12 @@
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 import pytest
 
-from tests.support.cases import plant, site
+from hyopt_cli import read_result
+from tests.support.cases import hourly, plant, site, write_case
+from tests.support.pages import data_in
 
 Q = (0.7, 0.3)
 
@@ -47,3 +52,16 @@ def test_both_forms_match_a_literal_version_of_the_pseudo_code(load, year):
         )
         assert chosen.horizon.hours_per_year == pytest.approx(np.full(48, 8760 / 48))
         assert chosen.horizon.groups.names == ("q1", "q2", "q3", "q4")
+
+
+def test_the_report_draws_each_quarter_against_its_slices(hyopt, tmp_path, year):
+    case = site("load", series={"load": hourly(year[:, 0].tolist())}, generators={"gas": plant()})
+    flags = ("--method=time-slices", "--no-grouped", "--result=slices.nc", "--report=slices.html")
+    assert hyopt("select-scenarios", write_case(tmp_path, case), *flags, "-o", "new.yaml").exit_code == 0
+    curves = read_result("slices.nc")["quarter_duration_curve"].sel(node="main", series="load")
+    hours, slices = (curves.sel(source=source).values for source in ("history", "scenarios"))
+    assert hours == pytest.approx(np.quantile(year[:, 0].reshape(4, -1), 1 - curves["exceeded"], axis=1).T, abs=0.005)
+    written = pd.read_csv("new-slices.csv")["load"].to_numpy().reshape(4, 12)
+    assert slices[:, (np.arange(12) * 200 + 100) // 12] == pytest.approx(written, abs=1e-5)
+    traces = data_in(Path("slices.html"), "Each quarter against its slices")[0]["figures"][0]["data"]
+    assert [y for y in traces[1]["y"] if y is not None] == pytest.approx(slices.ravel(), abs=1e-6)

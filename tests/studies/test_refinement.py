@@ -1,16 +1,18 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given, reject, settings
 
-from hyopt_cli import InfeasibleError, InputError, load_case, read_result, solve
+from hyopt_cli import InfeasibleError, InputError, load_case, read_result, solve, write_result
 from hyopt_cli.clock import HOUR
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.studies.refinement import scores
 from hyopt_cli.studies.refinement.refine import Refinement, refine
 from tests.support.cases import CASES, hourly, load_dict, plant, site, write_case
+from tests.support.pages import data_in
 from tests.support.random_cases import systems
 from tests.support.replay import Replay
 
@@ -74,6 +76,41 @@ def test_the_random_rule_repeats_with_its_seed(winter):
     )
     assert first.equals(again)
     assert not first.equals(other)
+
+
+@pytest.mark.parametrize("rule", ["prices", "rho", "random"])
+def test_one_day_a_round_is_split_into_its_hours(winter, rule):
+    check = refined(winter[0], rule=rule, start=24 * HOUR, max_iterations=3, one_day=True)
+    assert [each["intervals"] for each in check.summary["iterations"]] == [45, 45 + 23, 45 + 2 * 23]
+    assert_bounds_enclose(check.summary, winter[1])
+
+
+def test_a_day_is_cut_out_of_a_longer_interval_and_never_twice():
+    interval, day = np.array([0, 1, 2, 2, 2, 2, 2, 2]), np.repeat([0, 1, 2, 3], 2)
+    by_step = np.array([9, 9, 1, 1, 2, 2, 1, 1.0])
+    assert scores.split_day(interval, day, by_step).tolist() == [0, 1, 2, 2, 3, 4, 5, 5]
+
+
+def test_a_time_limit_is_used_to_its_end(winter, monkeypatch):
+    reports = []  # each stands for a second, so that the machine's speed plays no part
+    monkeypatch.setattr(Control, "elapsed", property(lambda _: len(reports)))
+    one_day = Refinement("random", 24 * HOUR, max_iterations=99, one_day=True)
+    summary = refine(winter[0], one_day, Settings(), Control(100, reports.append)).summary
+    assert summary["status"] == "time-limit"
+    assert 100 <= summary["iterations"][-1]["seconds"] <= 115
+
+
+def test_several_refinements_are_overlaid(winter, hyopt):
+    runs = {rule: refined(winter[0], rule=rule, max_iterations=2).result for rule in ("rho", "random")}
+    for rule, result in runs.items():
+        write_result(result.drop_vars(["iteration_solve_seconds"] * (rule == "rho")), f"{rule}.nc")  # as older files
+    assert hyopt("report", "rho.nc", "random.nc").exit_code == 0
+    for section, across in (("Bounds against iterations", "iteration"), ("Bounds against time", "iteration_seconds")):
+        traces = data_in(Path("report.html"), section)[0]["figures"][0]["data"]
+        assert {trace["name"]: (trace["x"], trace["y"]) for trace in traces} == {
+            rule: tuple(pytest.approx(own[name].values, rel=1e-6) for name in (across, "iteration_lower_bound"))
+            for rule, own in runs.items()
+        }
 
 
 def test_where_rho_meets_proposition_2_the_aggregated_dispatch_extends_to_an_hourly_one():

@@ -12,6 +12,7 @@ from hyopt_cli.sizing import solve_model
 from hyopt_cli.solver.barrier import layout
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.decomposition import partition
+from hyopt_cli.solver.filling.fill import with_stores_full
 from hyopt_cli.solver.highs import pass_program
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.studies.refinement.refine import Refinement, refine_model
@@ -70,7 +71,8 @@ def assert_agrees(reference, model, method, money=1, seconds=None):
         if method == "refine":
             result = refine_model(model, Refinement(start=4 * HOUR), Settings(gap=GAP, jobs=1), Control(seconds)).result
         else:
-            result = build_dataset(model, solve_model(model, Settings(method, GAP, jobs=1), Control(seconds)), 0)
+            solution = solve_model(model, Settings(method, GAP, jobs=1), Control(seconds))
+            result = build_dataset(model, with_stores_full(model, solution, Control()), 0)
     except (InfeasibleError, UnboundedError) as error:
         assert error.status == reference.status, error  # noqa: PT017
         return None
