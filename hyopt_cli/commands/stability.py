@@ -28,6 +28,9 @@ def stability(
     tolerance: Annotated[
         float, typer.Option(metavar="SHARE", min=0, help="Of the objective's range, over its mean.")
     ] = 0.05,
+    history: Annotated[
+        bool, typer.Option("--history/--no-history", help="Operate each design on all the data, which can take longest.")
+    ] = True,
     selecting: s.Selecting,
     output: Annotated[Path | None, o.output("FILE.nc", "Write every run's figures")] = None,
     report: o.Report = None,
@@ -50,7 +53,7 @@ def stability(
     ]
     outputs = Outputs(output, report, source.default_output("-stability.nc"), case.files)
     with showing.progress() as control:
-        study = stability_of(case, selections, trees, tolerance, settings, control)
+        study = stability_of(case, selections, trees, tolerance, settings, control, on_history=history)
         outputs.write(study.result)
     outputs.tell(showing, study.summary, lambda: print_stability(study.summary))
     exit_for(study.summary["status"])

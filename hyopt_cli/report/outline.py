@@ -23,6 +23,7 @@ from hyopt_cli.report.sections.selection import selection
 from hyopt_cli.report.sections.stability import stability
 from hyopt_cli.report.sections.storage import storage
 from hyopt_cli.report.sections.tree import tree
+from hyopt_cli.report.sections.value import value
 from hyopt_cli.report.sections.warnings import warnings
 from hyopt_cli.report.system import System
 
@@ -32,7 +33,7 @@ _OF_A_SYSTEM = (
     *(answer, warnings, failures, network, tree, costs),
     *(dispatch, storage, prices, durations, risk, convergence),
 )
-_OF_A_STUDY = {"pareto": front, "stability": stability, "selection": selection}
+_OF_A_STUDY = {"pareto": front, "stability": stability, "selection": selection, "value": value}
 
 
 @dataclass(frozen=True, eq=False)

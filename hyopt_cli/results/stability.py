@@ -11,7 +11,7 @@ from hyopt_cli.results.coordinates import component_coordinates, text
 
 
 def stability_dataset(case: Case, summary: dict[str, Any]) -> xr.Dataset:
-    """From the JSON of `hyopt stability`. A run that failed has NaN for its figures."""
+    """From the JSON of `hyopt stability`. A figure that a run lacks is NaN."""
     runs = [run | {"study": study} for study in summary["studies"] for run in study["runs"]]
     nodes, components = case.horizon.nodes.names, case.spec.capacities()
     coordinates = {name: own for name, own in component_coordinates(case.spec).items() if own[0] == "component"}
@@ -25,9 +25,10 @@ def stability_dataset(case: Case, summary: dict[str, Any]) -> xr.Dataset:
     }
     money = summary["currency"] or "currency"
     variables = {
-        name: xr.Variable("run", [float(run.get(name, np.nan)) for run in runs], {"units": unit, "long_name": meaning})
+        name: xr.Variable("run", np.array([run.get(name) for run in runs], float), {"units": unit, "long_name": meaning})
         for name, unit, meaning in (
             ("objective", money, "cost on the run's own scenarios"),
+            ("gap", "1", "proven relative gap of that cost"),
             ("history_cost", money, "cost of the run's design on all the data"),
             ("history_feasible", "1", "1 if the design serves all must-meet demand on all the data"),
         )

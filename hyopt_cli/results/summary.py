@@ -80,6 +80,14 @@ def levelised_cost(result: xr.Dataset) -> dict[str, float]:
     return {unit: float(result.attrs["objective"] / total) for unit, total in totals.items() if total > 0}
 
 
+def costs_at_risk(result: xr.Dataset) -> dict[str, float]:
+    """The objective as it would be with operation counted at its mean, its VaR or its CVaR. Annuities are in all."""
+    weight = result["node_probability"] * result["node_discounted_years"]
+    mean = result["cost"].drop_sel(part="risk").sum().item()
+    measures = {"mean": "expected_cost", "var": "value_at_risk", "cvar": "conditional_value_at_risk"}
+    return {key: mean + (weight * (result[name] - result["expected_cost"])).sum().item() for key, name in measures.items()}
+
+
 def units_of(result: xr.Dataset, dim: str) -> list[str]:
     """The unit of amount of each member of a dimension."""
     unit = dict(zip(result["bus"].to_numpy(), result["bus_unit"].to_numpy(), strict=True))

@@ -53,7 +53,7 @@ class Control:
 
     @contextmanager
     def labelled(self, label: str) -> Iterator[None]:
-        before, self._label = self._label, f"{label}: "
+        before, self._label = self._label, f"{self._label}{label}: "
         try:
             yield
         finally:
@@ -79,9 +79,10 @@ class Control:
                 Progress(self._label + activity, lower_bound / self._cost_factor, objective / self._cost_factor)
             )
 
-    def count(self, done: int, total: int, things: str) -> None:
+    def count(self, done: int, total: int, things: str, news: str = "") -> None:
         if self._listener:
-            self._listener(Progress(f"{self._label}{done} of {total} {things} done", share_done=done / total))
+            text = f"{self._label}{done} of {total} {things} done" + f". {news}" * bool(news)
+            self._listener(Progress(text, share_done=done / total))
 
     def counting(self, items: Sequence[T], things: str) -> Iterator[T]:
         for done, item in enumerate(items):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from hyopt_cli.arrays import Floats, Ints
+from hyopt_cli.arrays import Bools, Floats, Ints
 from hyopt_cli.model.program import Family, Layout, Program
 
 LACK, SURPLUS = "lack:", "surplus:"
@@ -50,6 +50,13 @@ def with_integers_at(program: Program, whole: Floats) -> Program:
     lower, upper = program.lower.copy(), program.upper.copy()
     lower[program.integer] = upper[program.integer] = whole
     return replace(without_integers(program), lower=lower, upper=upper)
+
+
+def with_fixed(program: Program, columns: Bools | Ints, values: Floats) -> Program:
+    """With these columns as they are in `values`."""
+    lower, upper = program.lower.copy(), program.upper.copy()
+    lower[columns] = upper[columns] = values[columns]
+    return replace(program, lower=lower, upper=upper)
 
 
 def endless_directions(program: Program, reach: Floats) -> Program:

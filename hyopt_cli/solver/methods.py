@@ -10,8 +10,8 @@ from hyopt_cli.model.program import Program
 from hyopt_cli.proof.duality import least
 from hyopt_cli.proof.sizes import real_sizes
 from hyopt_cli.solver.barrier.solve import solve_barrier
-from hyopt_cli.solver.by_scenario.solve import solve_by_scenario
 from hyopt_cli.solver.choice import is_slow_as_one, quickest_method
+from hyopt_cli.solver.commitment.solve import solve_by_windows, suits_windows
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.decomposition.solve import solve_decomposed
 from hyopt_cli.solver.derived import without_integers
@@ -53,7 +53,7 @@ _STRICT = _on_program("with tighter tolerances", solve_strictly)
 _BY_BLOCKS = _on_program("by decomposition", solve_decomposed)
 _BY_BLOCKS_WHILE_QUICK = _on_program("by decomposition", partial(solve_decomposed, is_patient=False))
 _BARRIER = _on_program("by the barrier method", _solve_by_barrier)
-_BY_SCENARIO = _on_program("by decomposition", solve_by_scenario)
+_BY_WINDOWS = _on_program("by decomposition", solve_by_windows)
 
 
 def solve_program(
@@ -155,7 +155,7 @@ def _methods_for(program: Program, settings: Settings, control: Control) -> list
     if program.has_commitment and name != "direct":
         if name == "barrier":
             control.note("The barrier method cannot switch units on and off. Solving by decomposition instead.")
-        return [_BY_SCENARIO, _DIRECT, _STRICT]
+        return [_BY_WINDOWS, _DIRECT, _STRICT] if name != "auto" or suits_windows(program) else [_DIRECT, _STRICT]
     if name == "auto":
         name = quickest_method(program, _cores_of_cluster(settings, control) / settings.workers)
     if name != "decompose" and settings.scheduler is not None:

@@ -28,7 +28,7 @@ def solve_by_rounding(solve: LinearSolver, program: Program, settings: Settings,
     with control.labelled("Without whole units"), control.within_share(0.5):
         relaxed = solve(without_integers(program), settings, control)
     units, best = relaxed.values[program.integer], None
-    for choice in _choices(program, units):
+    for choice in rounded_units(program, units):
         with suppress(NoOptimumError, BreakdownError, StoppedError), control.labelled("With rounded units"):
             fixed = solve(with_integers_at(program, choice), settings, control)
             if best is None or fixed.objective < best.objective:
@@ -42,7 +42,7 @@ def solve_by_rounding(solve: LinearSolver, program: Program, settings: Settings,
     raise BreakdownError("rounding the units does not reach the gap", best)
 
 
-def _choices(program: Program, units: Floats) -> Iterator[Floats]:
+def rounded_units(program: Program, units: Floats) -> Iterator[Floats]:
     """Rounded up and then to the nearest, with units added where a `min` needs them."""
     columns, tried = design_columns(program), set()
     is_outside = np.arange(len(program.cost)) >= len(columns)

@@ -11,7 +11,7 @@ from hyopt_cli.errors import InfeasibleError, InputError, LimitError, NumericalE
 from hyopt_cli.inputs.case import Case
 from hyopt_cli.inputs.operated import all_of, chosen_by, histories, with_stretches
 from hyopt_cli.results.stability import stability_dataset
-from hyopt_cli.results.summary import by_node
+from hyopt_cli.results.summary import by_node, finite_or_none
 from hyopt_cli.scenarios.history import History
 from hyopt_cli.scenarios.selection import select
 from hyopt_cli.scenarios.stretch import Stretch
@@ -21,8 +21,11 @@ from hyopt_cli.solver.settings import Settings
 from hyopt_cli.studies.design import design_of
 from hyopt_cli.studies.evaluation import Check, evaluate
 from hyopt_cli.workers.batch import open_workers, run_each
+from hyopt_cli.workers.news import Bulletin, bulletins
 
 MOST_RUNS = 10_000
+_FAILURES = (InfeasibleError, UnboundedError, LimitError, NumericalError)
+_LIMITS = ("time-limit", "solver-limit", "no-solution")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +33,21 @@ class _Job:
     case: Case
     selection: Selection
     settings: Settings
+    on_history: bool
+    bulletin: Bulletin
 
 
 def stability_of(
-    case: Case, selections: Sequence[Selection], trees: int, tolerance: float, settings: Settings, control: Control
+    case: Case,
+    selections: Sequence[Selection],
+    trees: int,
+    tolerance: float,
+    settings: Settings,
+    control: Control,
+    *,
+    on_history: bool = True,
 ) -> Check:
-    """Tree n of each selection has its seed plus n."""
+    """Tree n of each selection has its seed plus n. With `on_history`, each design is operated on all the data."""
     if not 2 <= trees <= MOST_RUNS // len(selections):
         raise InputError(
             f"A spread takes at least 2 trees, and a study may have {MOST_RUNS:,} runs; not {trees} trees."
@@ -43,19 +55,18 @@ def stability_of(
     by_history = histories(case, selections[0].named_series)
     for selection in selections:  # so that a wrong count is found before any solve
         chosen_by(lambda history: select(history, selection), by_history)  # noqa: B023
-    alone = settings.for_one_worker()
-    jobs = [
-        _Job(case, each.model_copy(update={"seed": each.seed + n}), alone) for each in selections for n in range(trees)
-    ]
-    runs = _run_all(jobs, settings, control)
+    drawn = [each.model_copy(update={"seed": each.seed + n}) for each in selections for n in range(trees)]
+    alone = settings.for_one_worker(1 if settings.scheduler else max(settings.workers // len(drawn), 1))
+    with bulletins(len(drawn), is_local=settings.scheduler is None) as news:
+        jobs = [_Job(case, selection, alone, on_history, own) for selection, own in zip(drawn, news, strict=True)]
+        runs = _run_all(jobs, settings, control)
     studies = [_figures(each, runs[index * trees :][:trees]) for index, each in enumerate(selections)]
     smallest: dict[str, int | None] = dict.fromkeys(each.method for each in selections)
     for study in sorted(studies, key=lambda study: -(study["count"] or 0)):
         if study["failed"] == 0 and study["range"] <= tolerance * abs(study["mean"]):
             smallest[study["method"]] = study["count"] or study["runs"][0]["scenarios"]
-    status = next(
-        (run["status"] for run in runs if run["status"] in ("time-limit", "solver-limit", "no-solution")), "optimal"
-    )
+    statuses = (run.get(key) for key in ("status", "history_status") for run in runs)
+    status = next((status for status in statuses if status in _LIMITS), "optimal")
     terms = {"name": case.name, "status": status, "currency": case.spec.economics.currency, "tolerance": tolerance}
     summary = terms | {"studies": studies, "smallest_count": smallest}
     return Check(stability_dataset(case, summary), summary)
@@ -63,40 +74,45 @@ def stability_of(
 
 def _run_all(jobs: list[_Job], settings: Settings, control: Control) -> list[dict[str, Any]]:
     runs: dict[int, dict[str, Any]] = {}
-    control.count(0, len(jobs), "runs")
+
+    def show_progress() -> bool:
+        """It is called at every turn of the wait, and never stops it."""
+        oldest = next((index for index in range(len(jobs)) if index not in runs), None)
+        news = "" if oldest is None else jobs[oldest].bulletin.read()
+        control.count(len(runs), len(jobs), "runs", f"Run {(oldest or 0) + 1}: {news}" if news else "")
+        return False
+
     with open_workers(settings.scheduler, settings.workers, control.note) as workers:
-        for index, run in run_each(workers, _run, enumerate(jobs)):
+        for index, run in run_each(workers, _run, enumerate(jobs), show_progress):
             if isinstance(run, WorkerLostError):
                 run = {"seed": jobs[index].selection.seed, "scenarios": None, "status": run.status, "error": str(run)}
             runs[index] = run
-            control.count(len(runs), len(jobs), "runs")
     return [runs[index] for index in range(len(jobs))]
 
 
 def _run(job: _Job) -> dict[str, Any]:
-    case, by_history, control = (
-        job.case,
-        histories(job.case, job.selection.named_series),
-        Control(job.settings.time_limit),
-    )
+    case, by_history = job.case, histories(job.case, job.selection.named_series)
     chosen = with_stretches(case, chosen_by(lambda history: select(history, job.selection), by_history))
-    run = {"seed": job.selection.seed, "scenarios": len(chosen.horizon.scenarios.names) // len(by_history)}
+    run: dict[str, Any] = {"seed": job.selection.seed, "scenarios": len(chosen.horizon.scenarios.names) // len(by_history)}
     try:
-        result = solve_case(chosen, job.settings, control)
-        whole = with_stretches(case, chosen_by(lambda history: _whole(case, history, job.selection.period), by_history))
-        check = evaluate(whole, design_of(result, case), job.settings, control).summary
-    except (InfeasibleError, UnboundedError, LimitError, NumericalError) as error:
+        result = solve_case(chosen, job.settings, _control(job, "sizing"))
+    except _FAILURES as error:
         return run | {"status": error.status, "error": str(error)}
-    solved = {
-        "status": result.attrs["status"],
-        "objective": result.attrs["objective"],
-        "capacity": by_node(result["capacity"]),
-    }
-    return (
-        run
-        | solved
-        | {"history_cost": check["objective"], "history_feasible": check["feasible"], "unserved": check["unserved"]}
-    )
+    run |= {key: result.attrs[key] for key in ("status", "objective")}
+    run |= {"gap": finite_or_none(result.attrs["gap"]), "capacity": by_node(result["capacity"])}
+    if not job.on_history:
+        return run
+    whole = with_stretches(case, chosen_by(lambda history: _whole(case, history, job.selection.period), by_history))
+    try:
+        check = evaluate(whole, design_of(result, case), job.settings, _control(job, "on all the data")).summary
+    except _FAILURES as error:
+        return run | {"history_status": error.status, "history_error": str(error)}
+    operated = {"history_status": "status", "history_cost": "objective", "history_feasible": "feasible"}
+    return run | {key: check[own] for key, own in operated.items()} | {"unserved": check["unserved"]}
+
+
+def _control(job: _Job, stage: str) -> Control:
+    return Control(job.settings.time_limit, lambda progress: job.bulletin.post(f"{stage}. {progress.activity}"))
 
 
 def _whole(case: Case, history: History, period: int) -> list[Stretch]:
@@ -116,9 +132,10 @@ def _figures(selection: Selection, runs: list[dict[str, Any]]) -> dict[str, Any]
         node: {name: _spread([run["capacity"][node][name] for run in solved]) for name in sizes}
         for node, sizes in solved[0]["capacity"].items()
     }
-    on_history = _spread([run["history_cost"] for run in solved]) | {
-        "holding": sum(run["history_feasible"] for run in solved)
-    }
+    operated, on_history = [run for run in solved if "history_cost" in run], None
+    if len(operated) > 1:
+        holding = sum(run["history_feasible"] for run in operated)
+        on_history = _spread([run["history_cost"] for run in operated]) | {"holding": holding}
     return figures | _spread([run["objective"] for run in solved]) | {"capacity": capacity, "history_cost": on_history}
 
 

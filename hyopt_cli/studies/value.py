@@ -13,16 +13,19 @@ from hyopt_cli.model.accounts import tail_measures
 from hyopt_cli.model.build import Model, build_model
 from hyopt_cli.results.dataset import build_dataset
 from hyopt_cli.results.summary import by_node, dumped_per_year, finite_or_none, mean_per_year
+from hyopt_cli.results.value import value_dataset
 from hyopt_cli.sizing import solve_model
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.derived import with_design_of
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import Solution
+from hyopt_cli.studies.evaluation import Check
 from hyopt_cli.studies.subcases import mean_scenarios, one_scenario
 
+_ROUNDING = 1e-7
 
-def value_of(case: Case, settings: Settings, control: Control) -> dict[str, Any]:
-    """The JSON of `hyopt value`."""
+
+def value_of(case: Case, settings: Settings, control: Control) -> Check:
     return _Study(case, settings, control).run()
 
 
@@ -32,18 +35,22 @@ class _Study:
         self.notes: list[str] = []
         self.status = "optimal"
 
-    def run(self) -> dict[str, Any]:
+    def run(self) -> Check:
         model = build_model(self.case)
         best = self._solve(model, "Stochastic design")
         mean_capacity, of_mean = self._mean_value_design(model)
-        if of_mean and of_mean.objective < best.objective:  # which a gap allows
-            best = replace(of_mean, lower_bound=min(best.lower_bound, of_mean.objective))
-        ours = _outcome(build_dataset(model, best, 0))
-        theirs = _outcome(build_dataset(model, of_mean, 0)) if of_mean else None
+        if of_mean and of_mean.objective < best.objective - _ROUNDING * abs(best.objective):  # which a gap allows
+            best = replace(of_mean, status=best.status, lower_bound=min(best.lower_bound, of_mean.objective))
+            self.notes.append(
+                "The search on the scenarios found nothing cheaper than the mean-value design, "
+                "so that is shown as the design for the scenarios too."
+            )
+        results = build_dataset(model, best, 0), build_dataset(model, of_mean, 0) if of_mean else None
+        ours, theirs = _outcome(results[0]), None if results[1] is None else _outcome(results[1])
         vss = self._difference("VSS", of_mean, best) if of_mean else (None, None)
         informed = self._wait_and_see(best)
         evpi = self._difference("EVPI", best, informed) if informed else (None, None)
-        return {
+        summary = {
             "name": self.case.name,
             "status": self.status,
             "currency": self.case.spec.economics.currency,
@@ -56,6 +63,7 @@ class _Study:
             "reduction": theirs and _reduction(theirs, ours),
             "notes": self.notes,
         }
+        return Check(value_dataset(self.case, summary, *results), summary)
 
     def _solve(self, model: Model, label: str) -> Solution:
         self.control.begin(label)
@@ -104,18 +112,27 @@ class _Study:
             return float((1 - risk.beta) * (horizon.scenarios.weight @ costs) + risk.beta * tail)
 
         objective = min(weighed([solution.objective for solution in solutions]), stochastic.objective)
-        return replace(stochastic, objective=objective, lower_bound=weighed([s.lower_bound for s in solutions]))
+        status = next((solution.status for solution in solutions if solution.status != "optimal"), "optimal")
+        bound = weighed([solution.lower_bound for solution in solutions])
+        return replace(stochastic, status=status, objective=objective, lower_bound=bound)
 
     def _difference(self, name: str, higher: Solution, lower: Solution) -> tuple[float, list[float | None]]:
         """The value, and the range that the solves' bounds prove for it."""
-        value = higher.objective - lower.objective
+        value = max(higher.objective - lower.objective, 0)
         least, most = max(higher.lower_bound - lower.objective, 0), higher.objective - lower.lower_bound
         gaps = higher.objective - higher.lower_bound + lower.objective - lower.lower_bound
-        if gaps >= value and gaps > 1e-7 * abs(higher.objective):
+        if gaps >= value and gaps > _ROUNDING * abs(higher.objective):
             self.notes.append(
-                f"The solver's gaps ({gaps:,.6g}) are as large as the {name} ({value:,.6g}). Lower --gap to settle it."
+                f"The solver's gaps ({gaps:,.6g}) are as large as the {name} ({value:,.6g}). " + _cure(higher, lower)
             )
         return value, [least, finite_or_none(most)]
+
+
+def _cure(*solutions: Solution) -> str:
+    statuses = {solution.status for solution in solutions}
+    if "time-limit" in statuses:
+        return "A solve stopped at its time limit: raise --time-limit to narrow them."
+    return "Lower --gap to settle it." if statuses == {"optimal"} else "A solve could not prove more."
 
 
 def _tie(case: Case) -> str | None:

@@ -71,21 +71,11 @@ def print_stability(study: dict[str, Any]) -> None:
     out.print(
         f"{study['name']}: spread of the objective over {len(study['studies'][0]['runs'])} scenario sets", style="bold"
     )
-    print_table(
-        ["Method", "K", "Mean", "Range", "IQR", "Std", "On history", "Hold"],
-        (
-            [
-                *(
-                    each["method"],
-                    str(each["count"] or "-"),
-                    *(figure(each[key]) for key in ("mean", "range", "iqr", "std")),
-                ),
-                *(figure(each["history_cost"]["mean"]), f"{each['history_cost']['holding']}/{len(each['runs'])}"),
-            ]
-            for each in solved
-        ),
-    )
-    out.print("On history: the designs' mean cost on all the data. Hold: those that meet demand there.", style="dim")
+    has_history = any(each["history_cost"] for each in solved)
+    headers = ["Method", "K", "Mean", "Range", "IQR", "Std", "Gap", "On history", "Hold"]
+    print_table(headers[: None if has_history else -2], map(_spread_cells, solved))
+    legend = " On history: the designs' mean cost on all the data. Hold: those that meet demand there."
+    out.print("Gap: the widest of any run." + legend * has_history, style="dim")
     rows = [
         [
             each["method"],
@@ -104,9 +94,20 @@ def print_stability(study: dict[str, Any]) -> None:
     for each in study["studies"]:
         if failures := [run for run in each["runs"] if "error" in run]:
             out.print(f"{each['method']}, K {each['count']}: {len(failures)} failed. {failures[0]['error']}")
+        if errors := [run["history_error"] for run in each["runs"] if "history_error" in run]:
+            out.print(f"{each['method']}, K {each['count']}: {len(errors)} not operated on all the data. {errors[0]}")
     for method, count in study["smallest_count"].items():
         verdict = f"K = {count} is the smallest with" if count else "no K that was tried has"
         out.print(f"{method}: {verdict} a range within {percent(study['tolerance'])} of the mean.")
+
+
+def _spread_cells(study: dict[str, Any]) -> list[str]:
+    gaps = [np.inf if run["gap"] is None else run["gap"] for run in study["runs"] if "gap" in run]
+    spread = (figure(study[key]) for key in ("mean", "range", "iqr", "std"))
+    cells = [study["method"], str(study["count"] or "-"), *spread, percent(max(gaps))]
+    if history := study["history_cost"]:
+        cells += [figure(history["mean"]), f"{history['holding']}/{len(study['runs'])}"]
+    return cells
 
 
 def _print_pairs(names: list[str], correlation: dict[str, list[list[float]]]) -> None:

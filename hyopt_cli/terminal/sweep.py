@@ -7,6 +7,7 @@ from hyopt_cli.figures import figure, percent
 from hyopt_cli.terminal.style import console, print_table
 
 _MOST_RUNS, _MOST_CAPACITIES = 60, 4
+_RISKS = {"mean": "Mean", "var": "VaR", "cvar": "CVaR"}
 
 
 def print_sweep(sweep: dict[str, Any]) -> None:
@@ -26,6 +27,7 @@ def _print_runs(runs: list[dict[str, Any]]) -> None:
     designs = [run["capacity"] for run in runs if "capacity" in run]
     sized = dict.fromkeys(name for design in designs for name in design)
     names = [name for name in sized if len({figure(design.get(name, 0)) for design in designs}) > 1][:_MOST_CAPACITIES]
+    risks = _RISKS if any(key.partition(".")[0] == "risk" for key in keys) or any(map(_is_averse, runs)) else {}
 
     def cells(run: dict[str, Any]) -> list[str]:
         labels = [*(run["values"][key] for key in keys), run["status"]]
@@ -33,10 +35,17 @@ def _print_runs(runs: list[dict[str, Any]]) -> None:
             return labels
         sizes = (run.get("capacity", {}).get(name, math.nan) for name in names)
         gap = percent(math.inf if run["gap"] is None else run["gap"])
-        return [*labels, figure(run["objective"], 6), gap, *map(figure, sizes)]
+        costs = (figure(run.get("cost", {}).get(key, math.nan), 6) for key in risks)
+        return [*labels, figure(run["objective"], 6), gap, *map(figure, sizes), *costs]
 
-    headers = [*(_short(key, keys) for key in keys), "Status", "Cost", "Gap", *names]
+    headers = [*(_short(key, keys) for key in keys), "Status", "Cost", "Gap", *names, *risks.values()]
     print_table(headers, map(cells, runs), labels=len(keys) + 1)
+    if risks:
+        console().print("Mean, VaR and CVaR are of all the cost, annuities included.", style="dim")
+
+
+def _is_averse(run: dict[str, Any]) -> bool:
+    return "cost" in run and not math.isclose(run["cost"]["mean"], run["objective"], rel_tol=1e-6, abs_tol=1e-9)
 
 
 def _short(path: str, others: list[str]) -> str:

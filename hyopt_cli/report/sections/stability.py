@@ -27,29 +27,26 @@ def stability(result: xr.Dataset) -> list[Section]:
         f"The steadiest is {steadiest}: its cost has a range of {percent(spread[steadiest])} of its mean, "
         f"against a tolerance of {percent(result.attrs['tolerance'])}."
     )
+    history, has_history = result["history_cost"].to_numpy(), bool(result["history_cost"].notnull().any())
+    headers = ["Scenario sets", "Solved", "Mean", "Range", *["On all the data", "Hold"] * has_history]
     rows = [
         [
-            *(
-                label,
-                f"{own.sum()} of {(labels == label).sum()}",
-                figure(objective[own].mean()),
-                percent(spread[label]),
-            ),
-            *(figure(result["history_cost"].data[own].mean()), f"{result['history_feasible'].data[own].sum():.0f}"),
-        ]
+            *(label, f"{own.sum()} of {(labels == label).sum()}", figure(objective[own].mean())),
+            percent(spread[label]),
+            figure(result["history_cost"][own].to_series().mean()),
+            f"{np.nansum(result['history_feasible'].data[own]):.0f}",
+        ][: len(headers)]
         for label, own in sets.items()
     ]
-    views = {"cost on all the data": _boxes(result, sets, result["history_cost"].to_numpy(), currency)}
+    views = {"cost on all the data": _boxes(result, sets, history, currency)} if has_history else {}
     for name, node in islice(product(result["component"].data, result["node"].data), MOST_VIEWS):
         sizes, label = result["capacity"].sel(component=name, node=node), f"capacity of {name}"
         label += f" in {node}" * (result.sizes["node"] > 1)
         views[label] = _boxes(result, sets, sizes.to_numpy(), sizes["component_unit"].item())
-    blocks: list[Block] = [
-        *(words, chart(_boxes(result, sets, objective, f"cost {currency}"))),
-        Table(["Scenario sets", "Solved", "Mean", "Range", "On all the data", "Hold"], rows),
-        Caption("The last two are the designs' mean cost on all the data, and how many of them meet demand there."),
-        Chart(views, "Spread of"),
-    ]
+    blocks: list[Block] = [words, chart(_boxes(result, sets, objective, f"cost {currency}")), Table(headers, rows)]
+    legend = "The last two are the designs' mean cost on all the data, and how many of them meet demand there."
+    blocks += [Caption(legend)] * has_history
+    blocks += [Chart(views, "Spread of")] if views else []
     return [Section("Stability", blocks)]
 
 

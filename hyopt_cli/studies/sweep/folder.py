@@ -15,7 +15,7 @@ import xarray as xr
 from hyopt_cli.errors import HyoptError, InputError, Problem
 from hyopt_cli.files import check_writable, replacing
 from hyopt_cli.results.netcdf import write_result
-from hyopt_cli.results.summary import finite_or_none, mean_per_year, per_year
+from hyopt_cli.results.summary import costs_at_risk, finite_or_none, mean_per_year, per_year
 from hyopt_cli.results.tables import write_csv
 from hyopt_cli.results.wording import capacities
 from hyopt_cli.signals import holding_signals
@@ -105,7 +105,7 @@ def _figures(result: xr.Dataset) -> dict[str, float | None]:
     for variable in ("shortage", "dumped"):
         amounts = mean_per_year(result, per_year(result, variable)).to_series()
         figures |= {f"{variable}.{name}": amount for name, amount in amounts.items()}
-    return figures
+    return figures | {f"cost.{name}": cost for name, cost in costs_at_risk(result).items()}
 
 
 def _table(records: list[Record]) -> pd.DataFrame:

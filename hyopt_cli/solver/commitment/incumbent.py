@@ -1,0 +1,91 @@
+"""The best feasible solution so far, and the way from a schedule to such a solution."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+
+import numpy as np
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.model.program import Program
+from hyopt_cli.solver.commitment.linear import solve_linear
+from hyopt_cli.solver.commitment.plain import rounded_up
+from hyopt_cli.solver.commitment.scheduling import Draft, Scheduler
+from hyopt_cli.solver.commitment.sizes import built_whole, with_whole_design
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.derived import with_fixed, without_integers
+from hyopt_cli.solver.settings import Settings
+from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, StoppedError
+
+# The first is for saving money. The others are for making windows fit together, if they did not.
+_STIFFNESSES = (0.05, 1.0, 100.0, 100.0, 1e4)
+_RESERVE = 1.5  # times the longest linear solve
+_GRACE_AFTER_INTERRUPT = 15.0  # seconds
+
+
+class Incumbent:
+    def __init__(self, scheduler: Scheduler, settings: Settings, control: Control) -> None:
+        self._scheduler, self._program = scheduler, scheduler.program
+        self._settings, self._control, self._reserve = settings, control, 0.0
+        self.best: Solution | None = None
+
+    @property
+    def cost(self) -> float:
+        return self.best.objective if self.best else math.inf
+
+    @property
+    def is_late(self) -> bool:
+        """Whether a new schedule could no longer be refitted."""
+        return self._control.interrupted or self._control.remaining <= self._reserve
+
+    def solve_linear(self, program: Program) -> Solution:
+        control = self._control
+        if control.interrupted and self.best is None:
+            control = Control(_GRACE_AFTER_INTERRUPT)
+        began, solution = control.elapsed, solve_linear(program, self._settings, control)
+        self._reserve = max(self._reserve, _RESERVE * (control.elapsed - began))
+        return solution
+
+    def operate(self, guide: Solution, tolerance: float, start: Floats | None = None) -> Solution | None:
+        """Schedule all time for the guide's design and prices, and refit. The guide may have units partly on."""
+        draft = Draft(guide.values, np.full(len(self._program.steps), guide is self.best))
+        for stiffness in _STIFFNESSES:
+            with self._leaving_time():
+                draft = self._scheduler.schedule(draft, guide.duals, stiffness, tolerance, start)
+            if (solution := self.complete(draft)) or self.is_late:
+                return solution
+        return None
+
+    def complete(self, draft: Draft) -> Solution | None:
+        """Where time ran out before a window's turn, its units are rounded up."""
+        if self._control.interrupted and self.best:
+            return None
+        with suppress(NoOptimumError):
+            return self.refit(draft.values if draft.is_decided.all() else rounded_up(self._program, draft))
+        return None
+
+    def refit(self, values: Floats) -> Solution | None:
+        """The cheapest design and dispatch with these units."""
+        with suppress(NoOptimumError, BreakdownError, StoppedError), self._control.labelled("Refitting"):
+            solution = self._with_units_of(values.round())
+            if solution.objective < self.cost:
+                self.best = solution
+            return solution
+        return None
+
+    def _with_units_of(self, values: Floats) -> Solution:
+        program, is_built = self._program, built_whole(self._program)
+        try:
+            return self.solve_linear(without_integers(with_fixed(program, program.integer, values)))
+        except NoOptimumError:
+            if not (is_built & (program.lower < program.upper)).any():
+                raise
+        free = replace(with_fixed(program, program.integer & ~is_built, values), integer=is_built)
+        return with_whole_design(free, self.solve_linear(without_integers(free)), self.solve_linear, self._control)
+
+    @contextmanager
+    def _leaving_time(self) -> Iterator[None]:
+        remaining = self._control.remaining
+        with self._control.within_share(1 - self._reserve / max(remaining, self._reserve, 1e-9)):
+            yield

@@ -1,0 +1,90 @@
+"""The two small programs over the links: one proves a bound, and the other suggests better prices.
+
+Each part may choose links of its own if it pays a price for them. Whatever the prices, what it then
+pays at least gives a Lagrangian cut: its cost is at least `bound - price @ links`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from hyopt_cli.arrays import Floats, Matrix
+from hyopt_cli.model.program import LinearProgram
+from hyopt_cli.solver import highs as adapter
+from hyopt_cli.solver.commitment.pool import Pool
+from hyopt_cli.solver.commitment.split import Part
+from hyopt_cli.solver.solution import BreakdownError
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    prices: Sequence[Floats]
+    bounds: Floats
+
+
+def proven_bound(master: LinearProgram, parts: Sequence[Part], rounds: Sequence[Round]) -> tuple[float, Floats]:
+    """The least cost that these rounds' cuts allow, and the links that have it."""
+    count, selection = len(parts), _selection(master, parts)
+    slopes = sparse.vstack([sparse.block_diag([[p] for p in r.prices], format="csr") @ selection for r in rounds])
+    own_cost = sparse.vstack([sparse.eye_array(count)] * len(rounds))
+    bounds = np.concatenate([each.bounds for each in rounds])
+    free = np.full(count, np.inf)
+    highs = _solve(master, [slopes, own_cost], (bounds, np.full(len(bounds), np.inf)), np.ones(count), (-free, free))
+    return highs.getObjectiveValue(), adapter.values_of(highs)[: len(master.cost)]
+
+
+def next_prices(
+    master: LinearProgram, pools: Sequence[Pool], centre: Sequence[Floats], reach: float
+) -> tuple[float, list[Floats]]:
+    """The best bound that the schedules found so far leave possible near these prices, and its prices.
+
+    This is the Dantzig-Wolfe master: each part mixes its schedules so that the mean agrees with the links.
+    Missing them costs the prices at the edges of a box around `centre`.
+    """
+    selection, middle = _selection(master, [pool.part for pool in pools]), np.concatenate(centre)
+    typical = selection @ (np.abs(middle) @ selection / np.maximum(selection.sum(axis=0), 1))
+    width = reach * np.maximum(np.abs(middle), np.where(typical > 0, typical, np.abs(middle).max() or 1))
+    used = sparse.block_diag([pool.links.T for pool in pools])
+    mixed = sparse.block_diag([np.ones((1, len(pool.costs))) for pool in pools])
+    identity = sparse.eye_array(len(middle))
+    added = sparse.block_array([[used, -identity, identity], [mixed, None, None]])
+    on_master = sparse.vstack([-selection, sparse.csr_array((len(pools), len(master.cost)))])
+    right = np.repeat([0.0, 1.0], [len(middle), len(pools)])
+    cost = np.concatenate([*(pool.costs for pool in pools), middle + width, width - middle])
+    relaxed = replace(master, integer=np.zeros_like(master.integer))
+    highs = _solve(relaxed, [on_master, added], (right, right), cost, (np.zeros(len(cost)), np.full(len(cost), np.inf)))
+    prices = -adapter.duals_of(highs)[len(master.row_lower) :][: len(middle)]
+    return highs.getObjectiveValue(), np.split(prices, np.cumsum([len(own) for own in centre])[:-1])
+
+
+def _selection(master: LinearProgram, parts: Sequence[Part]) -> Matrix:
+    """Picks every part's links out of the master, one part after another."""
+    return sparse.eye_array(len(master.cost), format="csr")[np.concatenate([part.links for part in parts])]
+
+
+def _solve(
+    master: LinearProgram,
+    rows: list[Any],
+    row_bounds: tuple[Floats, Floats],
+    cost: Floats,
+    bounds: tuple[Floats, Floats],
+) -> adapter.Highs:
+    """The master's own program, with more rows and columns. `rows` is their part on its columns, then on the new."""
+    highs = adapter.load(
+        LinearProgram(
+            matrix=sparse.block_array([[master.matrix, None], rows], format="csr"),
+            row_lower=np.append(master.row_lower, row_bounds[0]),
+            row_upper=np.append(master.row_upper, row_bounds[1]),
+            cost=np.append(master.cost, cost),
+            lower=np.append(master.lower, bounds[0]),
+            upper=np.append(master.upper, bounds[1]),
+            integer=np.append(master.integer, np.zeros(len(cost), bool)),
+        ),
+        {"mip_rel_gap": 0},
+    )
+    if adapter.run_warm(highs) != adapter.ModelStatus.kOptimal:
+        raise BreakdownError("HiGHS could not price the links")
+    return highs

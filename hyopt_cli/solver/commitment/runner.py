@@ -1,0 +1,76 @@
+"""Where the small integer programs run: in threads, or on a cluster."""
+
+from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.errors import ClusterError, WorkerLostError
+from hyopt_cli.model.program import LinearProgram
+from hyopt_cli.solver.commitment.attempt import NOTHING_FOUND, Attempt, Outcome
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.settings import OptionValue, Settings
+from hyopt_cli.workers.batch import run_each
+from hyopt_cli.workers.cluster import Cluster
+
+_UNFAIRNESS = 3  # times its share of the time that is left, which one attempt may take
+_LEAST_SECONDS = 1.0
+
+
+class Runner:
+    def __init__(self, settings: Settings, control: Control) -> None:
+        self._control, self._threads = control, ThreadPoolExecutor(settings.workers)
+        self._options, self._done, self._total, self._things = settings.solver_options, 0, 0, ""
+        self._cluster = None if settings.scheduler is None else Cluster(settings.scheduler, control.note, self._stops)
+        try:
+            self._slots = self._cluster.slots() if self._cluster else settings.workers
+        except BaseException:
+            self.close()
+            control.end()
+            raise
+
+    @property
+    def is_stopped(self) -> bool:
+        return self._stops()
+
+    def attempt(
+        self, program: LinearProgram, options: Mapping[str, OptionValue], start: Floats | None, share: float
+    ) -> Attempt:
+        """`share` is its part of the work in hand. Under a time limit, a hard one must leave time for the others."""
+        seconds = max(self._control.remaining * min(_UNFAIRNESS * self._slots * share, 0.5), _LEAST_SECONDS)
+        return Attempt(program, {**options, **self._options}, start, seconds)
+
+    @contextmanager
+    def counting(self, total: int, things: str) -> Iterator[None]:
+        self._done, self._total, self._things = 0, total, things
+        yield
+
+    def run(self, attempts: list[Attempt]) -> list[Outcome]:
+        outcomes = [NOTHING_FOUND] * len(attempts)
+        for index, outcome in self._as_they_finish(attempts):
+            outcomes[index], self._done = outcome, min(self._done + 1, self._total)
+            self._control.count(self._done, self._total, self._things)
+        return outcomes
+
+    def close(self) -> None:
+        self._threads.shutdown(cancel_futures=True)
+        if self._cluster:
+            self._cluster.close()
+
+    def _as_they_finish(self, attempts: list[Attempt]) -> Iterator[tuple[int, Outcome]]:
+        control, left = self._control, dict(enumerate(attempts))
+        if self._cluster:
+            try:
+                for index, outcome in run_each(self._cluster, Attempt.run, enumerate(attempts), self._stops):
+                    if isinstance(outcome, WorkerLostError):
+                        raise outcome
+                    del left[index]
+                    yield index, outcome
+            except (ClusterError, WorkerLostError):
+                control.note("The cluster is lost. Going on with the schedules on this machine.")
+                self._cluster.close()
+                self._cluster = None
+        yield from zip(left, self._threads.map(lambda attempt: attempt.run(control), left.values()), strict=True)
+
+    def _stops(self) -> bool:
+        return self._control.stop_reason is not None
