@@ -12,6 +12,7 @@ _DENSE = 0.25  # of the steps: what a kind of column or row must reach to tie th
 # A decomposition's rounds grow in number with what ties a block to the rest, and the barrier's iterations hardly do.
 _EVEN_TIES, _STEEPNESS = 6.5, 2.0
 _LONG = 20_000  # steps, below which a decomposition's blocks are too short to pay
+_FEW_STEPS = 100
 _MASTER_SHARE = 0.25  # of a decomposition's time, which more cores do not shorten
 
 
@@ -21,6 +22,11 @@ def quickest_method(program: Program, more_cores: float = 1) -> Literal["direct"
         return "direct"
     against_barrier = (ties_of(program) / _EVEN_TIES) ** _STEEPNESS * max(_LONG / len(program.steps), 1)
     return "decompose" if against_barrier * (_MASTER_SHARE + (1 - _MASTER_SHARE) / more_cores) < 1 else "barrier"
+
+
+def suits_windows(program: Program) -> bool:
+    """For a program with commitment: whether to schedule it window by window, and not as one integer program."""
+    return bool(program.steps.scenario[-1]) or len(program.steps) > _FEW_STEPS
 
 
 def is_slow_as_one(program: Program) -> bool:

@@ -10,8 +10,8 @@ from hyopt_cli.model.program import Program
 from hyopt_cli.proof.duality import least
 from hyopt_cli.proof.sizes import real_sizes
 from hyopt_cli.solver.barrier.solve import solve_barrier
-from hyopt_cli.solver.choice import is_slow_as_one, quickest_method
-from hyopt_cli.solver.commitment.solve import solve_by_windows, suits_windows
+from hyopt_cli.solver.choice import is_slow_as_one, quickest_method, suits_windows
+from hyopt_cli.solver.commitment.solve import solve_by_windows
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.decomposition.solve import solve_decomposed
 from hyopt_cli.solver.derived import without_integers
@@ -155,7 +155,7 @@ def _methods_for(program: Program, settings: Settings, control: Control) -> list
     if program.has_commitment and name != "direct":
         if name == "barrier":
             control.note("The barrier method cannot switch units on and off. Solving by decomposition instead.")
-        return [_BY_WINDOWS, _DIRECT, _STRICT] if name != "auto" or suits_windows(program) else [_DIRECT, _STRICT]
+        return [_BY_WINDOWS] * (name != "auto" or suits_windows(program)) + [_DIRECT, _STRICT]
     if name == "auto":
         name = quickest_method(program, _cores_of_cluster(settings, control) / settings.workers)
     if name != "decompose" and settings.scheduler is not None:

@@ -1,43 +1,44 @@
 """A bound that knows of whole units: rounds in which each part of time chooses its own links, at a price."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from hyopt_cli.arrays import Floats, Ints
-from hyopt_cli.model.program import NO_STEP, Program
+from hyopt_cli.model.program import LinearProgram, Program
 from hyopt_cli.solver.commitment.multipliers import Round, next_prices, proven_bound
-from hyopt_cli.solver.commitment.narrowing import narrowed
 from hyopt_cli.solver.commitment.pool import Pool
 from hyopt_cli.solver.commitment.runner import Runner
 from hyopt_cli.solver.commitment.scheduling import Draft
 from hyopt_cli.solver.commitment.split import split_by_time
-from hyopt_cli.solver.control import Control
-from hyopt_cli.solver.settings import OptionValue
 from hyopt_cli.solver.solution import BreakdownError
 
-_FIRST_REACH, _SHRINKING = 0.3, 0.7
-_OPTIONS: dict[str, OptionValue] = {}
+# Shares of a price. Where links have a wide range, a wrong price costs the bound more.
+_FIRST_REACH, _FIRST_REACH_WITH_SEAMS, _SHRINKING = 0.3, 0.07, 0.6
+_REPRICINGS = 4
+_MOST_NODES = 3000
 
 
 class Bounding:
-    """What it proves holds for solutions below the `ceiling` that it was last narrowed to."""
-
     def __init__(self, program: Program, step_part: Ints, duals: Floats, runner: Runner) -> None:
-        self._program, self._runner, self._split = program, runner, split_by_time(program, step_part)
-        self._step_part = step_part
+        """`duals` are the relaxation's."""
+        self._split, self._step_part, self._runner = split_by_time(program, step_part), step_part, runner
         self._master, self._pools = self._split.master, [Pool(part) for part in self._split.parts]
         self._prices = self._centre = self._split.prices(duals)
         self._rounds: list[Round] = []
-        self._best_round, self._reach = -math.inf, _FIRST_REACH
+        self._best_round = -math.inf
+        self._reach = _FIRST_REACH_WITH_SEAMS if step_part[-1] > program.steps.scenario[-1] else _FIRST_REACH
         self.bound, self.possible = -math.inf, math.inf
-        self.point = np.zeros(len(program.cost))
-        """Where the bound is reached. Only its design means anything."""
+        """What is proven, and the most that the next round could prove."""
+        self.lowest = self.mix = np.zeros(len(program.cost))
+        """Where the bound is reached, and the mean of what the parts choose. Only their designs mean anything."""
 
     @property
-    def has_links(self) -> bool:
-        return any(len(part.links) for part in self._split.parts)
+    def links(self) -> Ints:
+        """The columns that parts have copies of."""
+        return self._split.master_columns[np.unique(np.concatenate([part.links for part in self._split.parts]))]
 
     def remember(self, values: Floats) -> None:
         """A solution of the whole program."""
@@ -45,37 +46,45 @@ class Bounding:
         for pool in self._pools:
             pool.remember(values[pool.part.columns])
 
-    def narrow(self, ceiling: float, control: Control) -> None:
-        program, columns = self._program, self._split.master_columns
-        known = columns[columns < len(program.cost)]
-        links = columns[np.unique(np.concatenate([part.links for part in self._split.parts]))]
-        links = links[links < len(program.cost)]
-        lower, upper = narrowed(program, links[program.columns.step[links] == NO_STEP], ceiling, control)
-        self._master = replace(
-            self._master,
-            lower=np.append(lower[known], self._master.lower[len(known) :]),
-            upper=np.append(upper[known], self._master.upper[len(known) :]),
-        )
+    def keep_within(self, narrow: Program) -> None:
+        """From now on, the bound holds only for solutions inside this program's bounds."""
+        columns, shares = self._split.master_columns, np.full(len(self._split.summed), np.inf)
+        lower, upper = np.append(narrow.lower, -shares)[columns], np.append(narrow.upper, shares)[columns]
+        self._master = replace(self._master, lower=lower, upper=upper)
 
     def run_round(self, tolerance: float) -> None:
-        """Raises `BreakdownError` if it proves nothing."""
-        attempts, share, master = [], 1 / len(self._pools), self._master
-        if self._rounds:
-            self.possible, self._prices = next_prices(master, self._pools, self._centre, self._reach)
-        for pool, price in zip(self._pools, self._prices, strict=True):
-            priced = pool.priced(master.lower[pool.part.links], master.upper[pool.part.links], price)
-            options = _OPTIONS | {"mip_abs_gap": share * tolerance}
+        """Within `tolerance` of the cost, for all parts together. Raises `BreakdownError` if there is no bound yet."""
+        share, attempts = 1 / len(self._pools), []
+        for pool, priced in zip(self._pools, self._priced(), strict=True):
+            options = {"mip_abs_gap": share * tolerance, "mip_max_nodes": _MOST_NODES}
             attempts.append(self._runner.attempt(priced, options, pool.start_for(priced), share))
         with self._runner.counting(len(attempts), "parts"):
             outcomes = self._runner.run(attempts)
         for pool, outcome in zip(self._pools, outcomes, strict=True):
             pool.remember(*outcome.found)
-        if not np.isfinite(bounds := np.array([outcome.bound for outcome in outcomes])).all():
-            raise BreakdownError("a part has no bound")
-        self._rounds.append(Round(self._prices, bounds))
-        self._take_stock()
+        own = -math.inf
+        if np.isfinite(bounds := np.array([outcome.bound for outcome in outcomes])).all():
+            self._rounds.append(Round(self._prices, bounds))
+            with suppress(BreakdownError):
+                bound, links = proven_bound(self._master, self._split.parts, self._rounds)
+                self.bound, self.lowest = max(self.bound, bound), self._spread(links)
+                own = proven_bound(self._master, self._split.parts, self._rounds[-1:])[0]
+        if self.bound == -math.inf:
+            raise BreakdownError("the parts prove no bound")
+        if own > self._best_round:
+            self._centre, self._best_round = self._prices, own
+        else:
+            self._reach *= _SHRINKING
 
-    def guess_for(self, reference: Floats) -> Draft:
+    def move_prices(self) -> None:
+        """Linear solves with known schedules take the worst guesses out of the prices before the next search."""
+        for turn in range(_REPRICINGS + 1):
+            self.possible, self._prices, links = next_prices(self._master, self._pools, self._centre, self._reach)
+            self.mix = self._spread(links)
+            if turn < _REPRICINGS and not self._runner.is_stopped:
+                self._runner.each(Pool.reprice, self._pools, self._priced())
+
+    def nearest(self, reference: Floats) -> Draft:
         """Each part's known schedule whose links are nearest to the reference's. It takes no heed of seams."""
         values = self._split.with_shares(reference)
         guess, is_known = values.copy(), np.zeros(len(self._pools), bool)
@@ -85,12 +94,12 @@ class Bounding:
                 guess[pool.part.columns], is_known[number] = known, True
         return Draft(guess[: len(reference)], is_known[self._step_part])
 
-    def _take_stock(self) -> None:
-        master, parts = self._master, self._split.parts
-        bound, point = proven_bound(master, parts, self._rounds)
-        self.bound, is_known = max(self.bound, bound), self._split.master_columns < len(self.point)
-        self.point[self._split.master_columns[is_known]] = point[is_known]
-        if (own := proven_bound(master, parts, self._rounds[-1:])[0]) > self._best_round:
-            self._centre, self._best_round = self._prices, own
-        else:
-            self._reach *= _SHRINKING
+    def _priced(self) -> list[LinearProgram]:
+        lower, upper = self._master.lower, self._master.upper
+        pairs = zip(self._pools, self._prices, strict=True)
+        return [pool.priced(lower[pool.part.links], upper[pool.part.links], price) for pool, price in pairs]
+
+    def _spread(self, links: Floats) -> Floats:
+        values = np.zeros(len(self._split.whole.cost))
+        values[self._split.master_columns] = links
+        return values[: len(self.mix)]

@@ -1,7 +1,7 @@
 """The best feasible solution so far, and the way from a schedule to such a solution."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
@@ -19,7 +19,7 @@ from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, StoppedError
 
 # The first is for saving money. The others are for making windows fit together, if they did not.
-_STIFFNESSES = (0.05, 1.0, 100.0, 100.0, 1e4)
+_STIFFNESSES = (0.15, 1.0, 100.0, 100.0, 1e4)
 _RESERVE = 1.5  # times the longest linear solve
 _GRACE_AFTER_INTERRUPT = 15.0  # seconds
 
@@ -29,6 +29,12 @@ class Incumbent:
         self._scheduler, self._program = scheduler, scheduler.program
         self._settings, self._control, self._reserve = settings, control, 0.0
         self.best: Solution | None = None
+        self.found: list[Floats] = []
+        """Every feasible solution."""
+        self.known_schedules: Callable[[Floats], Floats | None] = lambda reference: None
+        """Where the search for a design's schedule can start."""
+        self.tolerance = 0.0
+        """Of the cost, for all windows together."""
 
     @property
     def cost(self) -> float:
@@ -47,15 +53,21 @@ class Incumbent:
         self._reserve = max(self._reserve, _RESERVE * (control.elapsed - began))
         return solution
 
-    def operate(self, guide: Solution, tolerance: float, start: Floats | None = None) -> Solution | None:
+    def operate(self, guide: Solution) -> Solution | None:
         """Schedule all time for the guide's design and prices, and refit. The guide may have units partly on."""
         draft = Draft(guide.values, np.full(len(self._program.steps), guide is self.best))
+        start = self.known_schedules(guide.values)
         for stiffness in _STIFFNESSES:
-            with self._leaving_time():
-                draft = self._scheduler.schedule(draft, guide.duals, stiffness, tolerance, start)
+            with self.leaving_time():
+                draft = self._scheduler.schedule(draft, guide.duals, stiffness, self.tolerance, start)
             if (solution := self.complete(draft)) or self.is_late:
                 return solution
         return None
+
+    def polish(self) -> None:
+        """Another pass, with the seams moved and at the prices of the best solution."""
+        if self.best:
+            self.operate(self.best)
 
     def complete(self, draft: Draft) -> Solution | None:
         """Where time ran out before a window's turn, its units are rounded up."""
@@ -69,6 +81,7 @@ class Incumbent:
         """The cheapest design and dispatch with these units."""
         with suppress(NoOptimumError, BreakdownError, StoppedError), self._control.labelled("Refitting"):
             solution = self._with_units_of(values.round())
+            self.found.append(solution.values)
             if solution.objective < self.cost:
                 self.best = solution
             return solution
@@ -85,7 +98,8 @@ class Incumbent:
         return with_whole_design(free, self.solve_linear(without_integers(free)), self.solve_linear, self._control)
 
     @contextmanager
-    def _leaving_time(self) -> Iterator[None]:
+    def leaving_time(self) -> Iterator[None]:
+        """For a refit."""
         remaining = self._control.remaining
         with self._control.within_share(1 - self._reserve / max(remaining, self._reserve, 1e-9)):
             yield

@@ -42,5 +42,5 @@ def solve_linear(program: Program, settings: Settings, control: Control) -> Solu
 
 def with_proven_bound(program: Program, solution: Solution) -> Solution:
     """The search's bound will be taken on trust, so it must rest on no linear method's word."""
-    bound = check(program, solution.values, solution.duals, solution.lower_bound, 0).lower_bound
+    bound = check(program, solution.values, solution.duals, solution.lower_bound, gap=1).lower_bound
     return replace(solution, lower_bound=bound)

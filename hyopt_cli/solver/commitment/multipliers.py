@@ -38,8 +38,8 @@ def proven_bound(master: LinearProgram, parts: Sequence[Part], rounds: Sequence[
 
 def next_prices(
     master: LinearProgram, pools: Sequence[Pool], centre: Sequence[Floats], reach: float
-) -> tuple[float, list[Floats]]:
-    """The best bound that the schedules found so far leave possible near these prices, and its prices.
+) -> tuple[float, list[Floats], Floats]:
+    """The best bound that the schedules found so far leave possible near these prices, its prices and its links.
 
     This is the Dantzig-Wolfe master: each part mixes its schedules so that the mean agrees with the links.
     Missing them costs the prices at the edges of a box around `centre`.
@@ -57,7 +57,8 @@ def next_prices(
     relaxed = replace(master, integer=np.zeros_like(master.integer))
     highs = _solve(relaxed, [on_master, added], (right, right), cost, (np.zeros(len(cost)), np.full(len(cost), np.inf)))
     prices = -adapter.duals_of(highs)[len(master.row_lower) :][: len(middle)]
-    return highs.getObjectiveValue(), np.split(prices, np.cumsum([len(own) for own in centre])[:-1])
+    by_part = np.split(prices, np.cumsum([len(own) for own in centre])[:-1])
+    return highs.getObjectiveValue(), by_part, adapter.values_of(highs)[: len(master.cost)]
 
 
 def _selection(master: LinearProgram, parts: Sequence[Part]) -> Matrix:

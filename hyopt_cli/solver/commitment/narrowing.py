@@ -1,6 +1,8 @@
-"""The range that each link must keep in any solution that beats the best. In a narrow one, parts prove more."""
+"""The range that each column must keep in any solution below a ceiling. In a narrow one, parts prove more."""
 
 from collections import deque
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,17 +10,31 @@ from hyopt_cli.arrays import Floats, Ints
 from hyopt_cli.model.program import Program
 from hyopt_cli.proof.implied import implied_bounds
 from hyopt_cli.solver import highs as adapter
+from hyopt_cli.solver.commitment.linear import Linear, with_proven_bound
 from hyopt_cli.solver.control import Control
-from hyopt_cli.solver.derived import without_integers
+from hyopt_cli.solver.derived import design_columns, without_integers
+from hyopt_cli.solver.solution import BreakdownError, NoOptimumError
 
-_MOST_WORK = 2e6  # non-zeros times links
+_DISCOUNT = 0.2
 
 
-def narrowed(program: Program, links: Ints, ceiling: float, control: Control) -> tuple[Floats, Floats]:
-    """Bounds on all columns. Those of `links` are the relaxation's extremes, if it is small enough to be asked."""
-    lower, upper = deque(implied_bounds(program, program.cost, ceiling), maxlen=1)[0]
-    if program.matrix.nnz * len(links) > _MOST_WORK:
-        return lower, np.maximum(upper, lower)
+def by_budget(program: Program, ceiling: float, solve: Linear) -> Program:
+    """One linear solve for all capacities: were they cheaper, no solution could save more than the best does."""
+    saved = np.zeros(len(program.cost))
+    design = design_columns(program)
+    saved[design] = _DISCOUNT * program.cost[design] * (program.lower < program.upper)[design]
+    program = _within(program, program.cost, ceiling)
+    if saved.any():
+        with suppress(NoOptimumError, BreakdownError):
+            cheaper = replace(without_integers(program), cost=program.cost - saved)
+            return _within(program, saved, ceiling - with_proven_bound(cheaper, solve(cheaper)).lower_bound)
+    return program
+
+
+def by_extremes(program: Program, links: Ints, ceiling: float, control: Control) -> Program:
+    """Two linear solves for each link: its least and its most, with units partly on."""
+    program = _within(program, program.cost, ceiling)
+    lower, upper = program.lower.copy(), program.upper.copy()
     highs, every = adapter.load(without_integers(program), {}), np.arange(len(program.cost), dtype=np.int32)
     adapter.add_rows(highs, [(every.astype(np.int64), -program.cost)], np.array([-ceiling]))
     for link in links:
@@ -26,4 +42,12 @@ def narrowed(program: Program, links: Ints, ceiling: float, control: Control) ->
             highs.changeColsCost(len(every), every, sign * (every == link).astype(float))
             if adapter.run(highs, control.remaining) == adapter.ModelStatus.kOptimal:
                 bounds[link] = sign * highs.getObjectiveValue()
-    return lower, np.maximum(upper, lower)
+    return replace(program, lower=lower, upper=np.maximum(upper, lower))
+
+
+def _within(program: Program, factors: Floats, limit: float) -> Program:
+    """With the bounds on columns without a step that follow from `factors @ x <= limit`."""
+    lower, upper = deque(implied_bounds(program, factors, limit), maxlen=1)[0]
+    is_kept = (program.columns.step >= 0) | (program.lower == program.upper)
+    lower, upper = np.where(is_kept, program.lower, lower), np.where(is_kept, program.upper, upper)
+    return replace(program, lower=lower, upper=np.maximum(upper, lower))

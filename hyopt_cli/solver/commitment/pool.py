@@ -6,7 +6,10 @@ import numpy as np
 
 from hyopt_cli.arrays import Floats
 from hyopt_cli.model.program import LinearProgram
+from hyopt_cli.solver import highs as adapter
 from hyopt_cli.solver.commitment.split import Part
+
+_REPRICED, _GAIN, _SECONDS = 4, 1e-7, 1
 
 
 class Pool:
@@ -31,6 +34,18 @@ class Pool:
         cost, lowest, highest = program.cost.copy(), program.lower.copy(), program.upper.copy()
         cost[copies], lowest[copies], highest[copies] = price, lower, upper
         return replace(program, cost=cost, lower=lowest, upper=highest)
+
+    def reprice(self, program: LinearProgram) -> None:
+        """Remember what the best schedules cost once their links are fitted to this program's prices."""
+        order, whole = np.argsort(self._found @ program.cost, kind="stable"), program.integer
+        schedules = self._found[order][:, whole].round()
+        highs = adapter.load(replace(program, integer=np.zeros_like(whole)), {"threads": 1})
+        columns = np.flatnonzero(whole).astype(np.int32)
+        for index in np.sort(np.unique(schedules + 0.0, axis=0, return_index=True)[1])[:_REPRICED]:
+            highs.changeColsBounds(len(columns), columns, schedules[index], schedules[index])
+            if adapter.run(highs, _SECONDS) == adapter.ModelStatus.kOptimal:
+                if highs.getObjectiveValue() < self._found[order[0]] @ program.cost - _GAIN:
+                    self.remember(adapter.values_of(highs))
 
     def start_for(self, program: LinearProgram) -> Floats | None:
         """The cheapest of those that come nearest to its bounds."""

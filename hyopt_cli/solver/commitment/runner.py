@@ -1,8 +1,10 @@
 """Where the small integer programs run: in threads, or on a cluster."""
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from typing import Any
 
 from hyopt_cli.arrays import Floats
 from hyopt_cli.errors import ClusterError, WorkerLostError
@@ -10,6 +12,7 @@ from hyopt_cli.model.program import LinearProgram
 from hyopt_cli.solver.commitment.attempt import NOTHING_FOUND, Attempt, Outcome
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.settings import OptionValue, Settings
+from hyopt_cli.solver.solution import Bracket
 from hyopt_cli.workers.batch import run_each
 from hyopt_cli.workers.cluster import Cluster
 
@@ -21,6 +24,8 @@ class Runner:
     def __init__(self, settings: Settings, control: Control) -> None:
         self._control, self._threads = control, ThreadPoolExecutor(settings.workers)
         self._options, self._done, self._total, self._things = settings.solver_options, 0, 0, ""
+        self.standing: Bracket = (-math.inf, math.inf)
+        """Of the whole search, to be shown with the progress."""
         self._cluster = None if settings.scheduler is None else Cluster(settings.scheduler, control.note, self._stops)
         try:
             self._slots = self._cluster.slots() if self._cluster else settings.workers
@@ -49,8 +54,12 @@ class Runner:
         outcomes = [NOTHING_FOUND] * len(attempts)
         for index, outcome in self._as_they_finish(attempts):
             outcomes[index], self._done = outcome, min(self._done + 1, self._total)
-            self._control.count(self._done, self._total, self._things)
+            self._control.report(f"{self._done} of {self._total} {self._things} done", *self.standing)
         return outcomes
+
+    def each(self, function: Callable[..., None], *arguments: Iterable[Any]) -> None:
+        """For work too light to send anywhere."""
+        list(self._threads.map(function, *arguments))
 
     def close(self) -> None:
         self._threads.shutdown(cancel_futures=True)

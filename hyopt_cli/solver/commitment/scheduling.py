@@ -18,7 +18,7 @@ from hyopt_cli.solver.settings import OptionValue
 from hyopt_cli.solver.solution import NoOptimumError
 
 LENGTH, MARGIN = 36, 6  # steps
-_OPTIONS: dict[str, OptionValue] = {}
+_OPTIONS: dict[str, OptionValue] = {"mip_max_nodes": 60}
 _WIDENINGS = 3
 
 

@@ -1,39 +1,38 @@
 """The search from start to finish: a bound, a design, and then better ones of each until they meet."""
 
 import math
-from contextlib import closing, suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, closing, suppress
 from dataclasses import replace
 
 import numpy as np
 
-from hyopt_cli.arrays import Floats
 from hyopt_cli.model.program import Program
 from hyopt_cli.solver.commitment.bounding import Bounding
+from hyopt_cli.solver.commitment.designs import Designs
 from hyopt_cli.solver.commitment.incumbent import Incumbent
 from hyopt_cli.solver.commitment.linear import with_proven_bound
+from hyopt_cli.solver.commitment.narrowing import by_budget, by_extremes
 from hyopt_cli.solver.commitment.plain import all_on
 from hyopt_cli.solver.commitment.runner import Runner
 from hyopt_cli.solver.commitment.scheduling import Scheduler
 from hyopt_cli.solver.commitment.sizes import built_whole, with_whole_design
 from hyopt_cli.solver.commitment.timing import cut
 from hyopt_cli.solver.control import Control
-from hyopt_cli.solver.derived import design_columns, with_design_of, without_integers
+from hyopt_cli.solver.derived import without_integers
 from hyopt_cli.solver.direct import solve_direct
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import Bracket, BreakdownError, NoOptimumError, Solution, Status, StoppedError, within
 
-FEW_STEPS = 100  # one scenario of so many is quickest as one integer program
-_MOST_AS_ONE = 5000  # whole numbers, beyond which one integer program gets nowhere
+_MOST_AS_ONE = 2000  # whole numbers, beyond which one integer program gets nowhere
 _RELAXING_SHARE = 0.6  # of the time
 _WINDOW_SHARE = 0.1  # of the gap, for all windows together
 _PAYING = 0.25  # of what the gap is too wide: what a pass must gain to earn another
-_MOST_ROUNDS = 25
-# Cost is jagged in the design, so a few more designs are worth trying after the gap is reached.
-_IDLE_DESIGNS, _AMPLE_SHARE = 3, 0.6
-
-
-def suits_windows(program: Program) -> bool:
-    return bool(program.steps.scenario[-1]) or len(program.steps) > FEW_STEPS
+_MOST_EXTREMES = 1e6  # links times non-zeros, for finding the range of each link
+_MOST_ROUNDS, _IDLE_ROUNDS = 25, 3
+_PROMISING = 0.1  # of the gap that is left: what a round must be able to gain
+_LONGER = 4  # times a window: the parts of a second series of rounds
+_AMPLE_SHARE = 0.5  # of the gap, below which no more designs are tried
 
 
 def solve_by_windows(program: Program, settings: Settings, control: Control) -> Solution:
@@ -53,31 +52,20 @@ class _Search:
     def __init__(self, program: Program, settings: Settings, control: Control, runner: Runner) -> None:
         self.program, self.settings, self.control, self.runner = program, settings, control, runner
         self.gap, self.scheduler = settings.gap_for(has_integers=True), Scheduler(program, runner)
-        self.incumbent = Incumbent(self.scheduler, settings, control)
-        self.bound, self.tolerance = -math.inf, 0.0
-        self.tried: list[Floats] = []
+        self.incumbent, self.bound = Incumbent(self.scheduler, settings, control), -math.inf
         self.history: list[Bracket] = []
 
     def run(self) -> None:
         relaxed, guide = self._relax()
-        # It takes one linear solve. That insures against a time limit, and often settles a search for what is feasible.
+        # One linear solve insures against a limit, and often settles a search for what is merely feasible.
         if math.isfinite(self.control.remaining) or self.control.interrupted or within(0, abs(guide.objective), 0):
             self._try_all_on(guide)
         if self._is_done():
             return
-        bounding = None if self.scheduler.has_seams else self._bounding(relaxed)
-        if bounding and not bounding.has_links:  # one solve of each scenario gives its schedule and its bound
-            self._price(bounding, "Scheduling")
-            self.incumbent.complete(bounding.guess_for(guide.values))
-            return
-        self.tried.append(guide.values[design_columns(self.program)])
-        with self.control.labelled("Scheduling"):
-            self.incumbent.operate(guide, self.tolerance)
-        if self.incumbent.best is None:
-            self._try_all_on(guide)
-        self._polish()
-        if self.incumbent.best and not self._is_done(1 if bounding is None else _AMPLE_SHARE):
-            self._raise_bound(bounding or self._bounding(relaxed), self.incumbent.best)
+        if self.scheduler.has_seams:
+            self._search_with_seams(relaxed, guide)
+        else:
+            self._search_by_scenario(relaxed, guide)
 
     def finish(self, best: Solution) -> Solution:
         reason: Status = self.control.stop_reason or ("time-limit" if self.incumbent.is_late else "solver-limit")
@@ -86,7 +74,7 @@ class _Search:
                 best = self._as_one(best)
                 reason = self.control.stop_reason or reason
             else:
-                self.control.note("The search gains no more. What is left of the gap may well be the bound's.")
+                self.control.note("Neither the design nor the bound improves any more. The gap is as far as they go.")
         bound = min(self.bound, best.objective)
         status = "optimal" if within(bound, best.objective, self.gap) else reason
         history = (*self.history, (bound, best.objective))
@@ -100,74 +88,112 @@ class _Search:
                 guide = relaxed = with_proven_bound(linear, solve(linear))
             if built_whole(self.program).any():
                 guide = with_whole_design(self.program, relaxed, solve, self.control)
-        self.bound, self.tolerance = guide.lower_bound, _WINDOW_SHARE * self.gap * abs(guide.objective)
+        self.bound, self.incumbent.tolerance = guide.lower_bound, _WINDOW_SHARE * self.gap * abs(guide.objective)
         return relaxed, guide
 
+    def _search_with_seams(self, relaxed: Solution, guide: Solution) -> None:
+        if not (designs := self._first_design(guide)):
+            return
+        self._while_it_pays(self.incumbent.polish, "Scheduling again")
+        self._while_it_pays(designs.try_leap, "Trying a larger design")
+        for length in (self.scheduler.length, _LONGER * self.scheduler.length):
+            if not self._is_done() and (parts := cut(self.program, length))[-1]:
+                self._run_rounds(Bounding(self.program, parts, relaxed.duals, self.runner), designs)
+
+    def _search_by_scenario(self, relaxed: Solution, guide: Solution) -> None:
+        bounding = Bounding(self.program, self.program.steps.scenario, relaxed.duals, self.runner)
+        if not len(bounding.links):  # one solve of each scenario gives its schedule and its bound
+            self._price(bounding, "Scheduling", self.incumbent.tolerance)
+            self.incumbent.complete(bounding.nearest(guide.values))
+            return
+        if not (designs := self._first_design(guide)):
+            return
+        self._while_it_pays(designs.try_leap, "Trying a larger design")
+        self.incumbent.known_schedules = lambda reference: bounding.nearest(reference).values
+        self._run_rounds(bounding, designs)
+        for nudge in designs.nudges():
+            if not self._is_done(_AMPLE_SHARE):
+                with self._stage("Trying a design nearby"):
+                    designs.try_nudge(*nudge)
+
+    def _first_design(self, guide: Solution) -> Designs | None:
+        failure = None
+        try:
+            with self._stage("Scheduling"):
+                self.incumbent.operate(guide)
+        except NoOptimumError as error:
+            failure = error
+        if self.incumbent.best is None:
+            self._try_all_on(guide)
+        if failure and self.incumbent.best is None:
+            raise failure
+        return self.incumbent.best and Designs(self.program, self.incumbent, guide.values)
+
     def _try_all_on(self, guide: Solution) -> None:
-        with suppress(NoOptimumError), self.control.labelled("With all units on"):
+        with suppress(NoOptimumError), self._stage("With all units on"):
             self.incumbent.refit(all_on(self.program, guide.values))
 
-    def _polish(self) -> None:
-        """More passes, with the seams moved and at the prices of the best solution, while they pay."""
-        while self.scheduler.has_seams and (before := self.incumbent.best) and not self._is_done():
-            with suppress(NoOptimumError), self.control.labelled(self._stage("Scheduling again")):
-                self.incumbent.operate(before, self.tolerance)
-            excess = before.objective - self.bound - self.gap * abs(before.objective)
-            if before.objective - self.incumbent.cost < _PAYING * excess:
+    def _while_it_pays(self, improve: Callable[[], object], activity: str) -> None:
+        while not self._is_done():
+            before = self.incumbent.cost
+            with suppress(NoOptimumError), self._stage(activity):
+                improve()
+            excess = min(before - self.bound - self.gap * abs(before), abs(before))
+            if before - self.incumbent.cost <= _PAYING * max(excess, 0):
                 return
 
-    def _bounding(self, relaxed: Solution) -> Bounding:
-        return Bounding(self.program, cut(self.program, self.scheduler.length), relaxed.duals, self.runner)
-
-    def _raise_bound(self, bounding: Bounding, best: Solution) -> None:
-        bounding.remember(best.values)
-        bounding.narrow(best.objective + self.tolerance, self.control)
-        idle = 0
+    def _run_rounds(self, bounding: Bounding, designs: Designs) -> None:
+        incumbent, told, idle = self.incumbent, 0, 0
         for number in range(1, _MOST_ROUNDS + 1):
-            if not self._price(bounding, f"Round {number}, pricing the design") or self._has_enough(idle):
+            if self._is_done() or idle >= _IDLE_ROUNDS:
                 return
-            if number > 1:  # one round's cuts are flat in the design
-                idle = 0 if self._try_design(bounding, f"Round {number}, trying a design") else idle + 1
-            is_duality_gap = bounding.possible - self.bound < 0.1 * (self.incumbent.cost - self.bound)
-            if self._has_enough(idle) or (idle >= _IDLE_DESIGNS and is_duality_gap):
+            if number == 1:
+                bounding.keep_within(self._narrowed(bounding))
+            for values in incumbent.found[told:]:
+                bounding.remember(values)
+            told, left = len(incumbent.found), incumbent.cost - self.bound
+            tolerance = max(incumbent.tolerance, _WINDOW_SHARE * min(left, abs(incumbent.cost)))
+            if not self._price(bounding, f"Round {number}, pricing the design", tolerance) or self._is_done():
                 return
+            with suppress(BreakdownError), self._stage(f"Round {number}, trying a design"):
+                bounding.move_prices()
+                designs.try_point(bounding.mix)
+                # One round's cuts are flat in the design, and across seams many rounds' are.
+                if number > 1 and not self.scheduler.has_seams and not self._is_done():
+                    designs.try_point(bounding.lowest)
+            gained = left - (incumbent.cost - self.bound)
+            is_promising = gained > _PROMISING * left or bounding.possible - self.bound > 2 * _PROMISING * left
+            idle = 0 if is_promising else idle + 1
 
-    def _price(self, bounding: Bounding, activity: str) -> bool:
-        with suppress(BreakdownError), self.control.labelled(self._stage(activity)):
-            bounding.run_round(self.tolerance)
+    def _narrowed(self, bounding: Bounding) -> Program:
+        program, ceiling = self.program, self.incumbent.cost + self.incumbent.tolerance
+        links = bounding.links[bounding.links < len(program.cost)]
+        with self._stage("Narrowing the design"):
+            if self.scheduler.has_seams or len(links) * program.matrix.nnz > _MOST_EXTREMES:
+                return by_budget(program, ceiling, self.incumbent.solve_linear)
+            return by_extremes(program, links, ceiling, self.control)
+
+    def _price(self, bounding: Bounding, activity: str, tolerance: float) -> bool:
+        with suppress(BreakdownError), self._stage(activity), self.incumbent.leaving_time():
+            bounding.run_round(tolerance)
             self.bound = max(self.bound, bounding.bound)
             return True
         return False
 
-    def _try_design(self, bounding: Bounding, activity: str) -> bool:
-        """Whether it gave a better solution."""
-        design, before = bounding.point[design_columns(self.program)], self.incumbent.cost
-        if any(np.allclose(design, earlier) for earlier in self.tried):
-            return False
-        self.tried.append(design)
-        with suppress(NoOptimumError, BreakdownError), self.control.labelled(self._stage(activity)):
-            guide = self.incumbent.solve_linear(without_integers(with_design_of(self.program, bounding.point)))
-            start = None if self.scheduler.has_seams else bounding.guess_for(guide.values).values
-            if guide.objective < before and (solution := self.incumbent.operate(guide, self.tolerance, start)):
-                bounding.remember(solution.values)
-        return self.incumbent.cost < before
-
     def _as_one(self, best: Solution) -> Solution:
         self.control.note("Solving in parts did not close the gap. Going on with one integer program.")
         with suppress(StoppedError, BreakdownError, NoOptimumError):
-            enough = self.bound + self.gap * abs(self.bound) / (1 + self.gap)
+            enough = self.bound + self.gap * abs(self.bound) / (1 + self.gap) if self.bound > -math.inf else -math.inf
             solution = solve_direct(self.program, self.settings, self.control, best.values, enough)
             self.bound = max(self.bound, solution.lower_bound)
             return min(solution, best, key=lambda each: each.objective)
         return best
 
-    def _stage(self, activity: str) -> str:
+    def _stage(self, activity: str) -> AbstractContextManager[None]:
         self.history.append((self.bound, self.incumbent.cost))
+        self.runner.standing = self.history[-1]
         self.control.report(activity, *self.history[-1])
-        return activity
-
-    def _has_enough(self, idle: int) -> bool:
-        return self._is_done(1 if idle >= _IDLE_DESIGNS or self.scheduler.has_seams else _AMPLE_SHARE)
+        return self.control.labelled(activity)
 
     def _is_done(self, share: float = 1) -> bool:
         return within(self.bound, self.incumbent.cost, share * self.gap) or self.incumbent.is_late

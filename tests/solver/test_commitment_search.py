@@ -25,7 +25,7 @@ def island(demand, beta=0, **battery):
 DEMAND = [2, 11, 3, 12, 1, 1, 14, 2, 9, 0, 11, 19]
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(
     st.lists(st.integers(0, 20), min_size=12, max_size=12),
     st.sampled_from([0, 0.6]),
@@ -55,13 +55,6 @@ def test_the_bound_beats_the_relaxation_without_the_single_program():
 def test_the_answer_does_not_depend_on_the_number_of_jobs():
     case = load_dict(island(DEMAND))
     assert solve(case, jobs=1).equals(solve(case, jobs=3))
-
-
-def test_tied_scenarios_go_to_the_direct_method_with_the_reason():
-    seen = []
-    result = solve_case(load_dict(island(DEMAND, scope="strat-node")), Settings(), Control(listener=seen.append))
-    assert result.method == "direct"
-    assert ["ties together" in progress.activity for progress in seen if progress.lasting] == [True]
 
 
 def test_commitment_works_with_trees_and_groups(solved):

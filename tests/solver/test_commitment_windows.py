@@ -1,0 +1,132 @@
+"""Commitment across seams. Windows are made so short that every minimum time spans one."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from hyopt_cli import InfeasibleError, solve, sizing
+from hyopt_cli.results.dataset import build_dataset
+from hyopt_cli.solver.commitment import scheduling
+from hyopt_cli.solver.commitment import solve as search
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.settings import Settings
+from hyopt_cli.verification.verify import verify_result
+from tests.support.cases import hourly, hours_as_scenarios, load_dict, plant, site
+from tests.support.reference import reference_for
+
+HOURS = 36
+UNITS = {"units": 2, "min_load": 0.4, "min_up": "3h", "min_down": "2h", "start_cost": 30, "running_cost": 40}
+HALVES = hours_as_scenarios(2, HOURS // 2)
+TIES = {
+    "a year": {},
+    "a fan": {"time": {"scenarios": HALVES}},
+    "short scenarios": {"time": {"scenarios": hours_as_scenarios(6, HOURS // 6)}},
+    "groups": {"time": {"duration": "72h", "groups": {name: {name: half} for name, half in HALVES.items()}}},
+    "a tree": {"time": {"nodes": {name: {"scenarios": {name: HALVES[name]}} for name in HALVES}}},
+    "a cap": {"economics": {"emission_cap": 5 * 8760}},
+    "CVaR": {"time": {"scenarios": HALVES}, "risk": {"alpha": 0.5, "beta": 0.7}},
+}
+TIES["a tree"]["time"]["nodes"]["s1"]["parent"] = "s0"
+
+
+@pytest.fixture(scope="module", autouse=True)
+def short_windows_alone():
+    """No single integer program may mend what the windows leave."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(scheduling, "LENGTH", 1)
+        patch.setattr(scheduling, "MARGIN", 1)
+        patch.setattr(search, "_MOST_AS_ONE", 0)
+        patch.setattr(search, "_MOST_ROUNDS", 3)
+        patch.setattr(search, "_LONGER", 100)
+        yield
+
+
+def town(demand, *, spill=True, battery=None, gas=None, **sections):
+    wind = [round(0.5 + 0.5 * np.sin(hour / 3), 2) for hour in range(len(demand))]
+    generators = {
+        "gas": plant(20, marginal_cost=5, emissions=1, commitment=UNITS) | (gas or {}),
+        "wind": plant({"fixed_cost": 30000}, availability="wind"),
+    }
+    storage = plant({"fixed_cost": 9000}, charge_efficiency=0.9) | (battery or {})
+    parts = {"generators": generators, "storages": {"battery": storage}, "series": {"wind": hourly(wind)}}
+    return site(demand, buses={"el": {"spill": spill}}, **parts | sections)
+
+
+def by_windows(model, gap=1e-3, control=None, **options):
+    solution = sizing.solve_model(model, Settings("decompose", gap, **{"jobs": 1} | options), control or Control())
+    result = build_dataset(model, solution, 0)
+    assert result.method == "decompose"
+    assert verify_result(result).failures == ()
+    return result
+
+
+def model_of(case):
+    return sizing.build_model(load_dict(case))
+
+
+DEMAND = [2, 11, 3, 12, 1, 1, 14, 2, 9, 0, 11, 19] * 3
+
+
+@pytest.mark.parametrize("tie", TIES)
+@settings(max_examples=2)
+@given(
+    seed=st.integers(0, 10**6),
+    spill=st.booleans(),
+    battery=st.sampled_from([{}, {"capacity": {"fixed_cost": 9000, "unit_size": 7}}, {"scope": "overall"}]),
+    gas=st.sampled_from([{}, {"ramp": 0.5}]),
+)
+def test_one_exact_integer_program_lies_between_the_bound_and_the_design(tie, seed, spill, battery, gas):
+    demand = np.random.default_rng([seed, len(tie)]).integers(1, 19, HOURS).tolist()
+    model = model_of(town(demand, spill=spill, battery=battery, gas=gas, **TIES[tie]))
+    exact, result = reference_for(model.program), by_windows(model)
+    assert result.lower_bound - exact.noise <= exact.objective <= result.objective + exact.noise
+    assert result.objective <= 1.1 * exact.objective
+
+
+def test_with_nothing_to_build_or_spill_the_windows_are_made_to_fit():
+    # The load is below an engine's minimum, so the engine must run in bursts that the battery evens out.
+    case = town([3] * HOURS, spill=False, battery={"capacity": 9, "charge_efficiency": 1})
+    del case["generators"]["wind"]
+    model = model_of(case)
+    exact, result = reference_for(model.program), by_windows(model)
+    assert result.lower_bound - exact.noise <= exact.objective <= result.objective + exact.noise
+
+
+def test_a_battery_is_built_that_only_whole_units_need():
+    # Partly on, an engine follows a load of 3. Whole, it gives 4 or more for three hours, and the surplus must be kept.
+    case = town([3] * HOURS, spill=False, battery={"charge_efficiency": 1})
+    del case["generators"]["wind"]
+    assert by_windows(model_of(case))["capacity"].sel(component="battery").item() >= 3 - 1e-6
+
+
+def test_a_load_that_no_whole_unit_can_meet_is_shown_to_be_infeasible():
+    case = site([3] * HOURS, generators={"gas": plant(20, commitment=UNITS)})
+    with pytest.raises(InfeasibleError, match="Bus 'el'"):
+        solve(load_dict(case), method="decompose")
+
+
+def test_the_parts_prove_what_the_relaxation_cannot():
+    # A load of 12 takes both engines, which the relaxation runs as 1.2. Each hour costs 12 * 5 + 2 * 40.
+    case = site([12] * HOURS, generators={"gas": plant(20, marginal_cost=5, commitment=UNITS)})
+    result = by_windows(model_of(case))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(HOURS * 140))
+
+
+@pytest.mark.parametrize("limit", ["time-limit", "interrupted"])
+def test_a_stop_amid_the_windows_leaves_no_more_than_all_units_on(limit):
+    def stop(progress):
+        if "windows done" in progress.activity:
+            control.interrupted = limit == "interrupted"
+            control._began -= 1e4 * (limit == "time-limit")
+
+    control = Control(1e4 if limit == "time-limit" else None, stop)
+    case = site(DEMAND, buses={"el": {"spill": True}}, generators={"gas": plant(20, marginal_cost=5, commitment=UNITS)})
+    result = by_windows(model_of(case), control=control)
+    assert result.status == limit
+    assert 0 < result.lower_bound < result.objective <= sum(5 * max(load, 8) + 2 * 40 for load in DEMAND) + 1e-6
+
+
+def test_the_answer_does_not_depend_on_the_number_of_jobs():
+    model = model_of(town(DEMAND))
+    assert by_windows(model, gap=0.05).equals(by_windows(model, gap=0.05, jobs=3))
