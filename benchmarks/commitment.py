@@ -1,32 +1,58 @@
-"""Sizing with commitment: scenarios solved apart (`auto`) beside one integer program (`direct`).
+"""Sizing with commitment: the whole process against its targets.
 
-usage: python benchmarks/commitment.py [CASE]    (a case of daily scenarios on data of 2018)
+usage: python benchmarks/commitment.py [--cases FOLDER] [--limit S] [WORD ...] [-- SOLVE-OPTION ...]
+Only the runs whose name holds one of the words are made. FOLDER has cases named and built like the shipped ones.
 """
 
+import argparse
 import json
 import sys
 import tempfile
 from datetime import date, timedelta
+from pathlib import Path
 
 from measure import HYOPT, measure
 
 FIFTY_DAYS = {f"w{n}": {"start": str(date(2018, 1, 4) + timedelta(weeks=n)), "duration": "1d"} for n in range(50)}
+ONE_YEAR = ["--set=time.duration=1y", "--set=time.data={start: 2018-01-01, end: 2019-01-01}"]
+TWO_YEARS = ["--set=time.duration=2y", "--set=time.data={start: 2017-01-01, end: 2018-12-31}"]
+STACKS = [
+    "--set=converters.electrolyser.capacity.unit_size=10",
+    "--set=converters.electrolyser.commitment={min_load: 0.2, start_cost: 500}",
+]
+# The case, its options, and the target.
+RUNS = {
+    "island, one year": ("island", [], "1% in 45 s"),
+    "island, reserve": ("island", ["--variant=reserve", "--gap=0.02"], "2% in 120 s"),
+    "island, sized units": ("island", ["--variant=sized-units", "--gap=0.02"], "2% in 120 s"),
+    "island, two years": ("island", TWO_YEARS, "2.5 times one year's time"),
+    "hydrogen plant, stacks": ("hydrogen-plant", [*ONE_YEAR, *STACKS], "1% in 60 s"),
+    "platform, 12 days": ("platform", [], "1%"),
+    "platform, 50 days": ("platform", [f"--set=time.scenarios={json.dumps(FIFTY_DAYS)}"], "1% in 120 s"),
+}
 
 
 def main() -> None:
-    case = sys.argv[1] if len(sys.argv) > 1 else "cases/platform.yaml"
-    print("| days | method | limit | seconds | objective | bound | gap |\n" + "| --- " * 7 + "|")
+    split = sys.argv.index("--") if "--" in sys.argv else len(sys.argv)
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("words", nargs="*", default=[""])
+    parser.add_argument("--cases", type=Path, default=Path(__file__).parents[1] / "cases")
+    parser.add_argument("--limit", type=float, default=300, help="Seconds after which a run is killed.")
+    given = parser.parse_args(sys.argv[1:split])
+    print("| run | target | seconds | MB | cost | bound | gap |\n" + "| --- " * 7 + "|")
     with tempfile.TemporaryDirectory() as folder:
-        for days, limit, edit in (
-            ("the case's", 60, []),
-            ("50", 300, [f"--set=time.scenarios={json.dumps(FIFTY_DAYS)}"]),
-        ):
-            for method in ("auto", "direct"):
-                options = ("--method", method, "--time-limit", limit, "--json", "-o", f"{folder}/out.nc")
-                run = measure(*HYOPT, "solve", case, *edit, *options)
-                answer = json.loads(run.output)
-                figures = f"{answer['objective']:,.0f} | {answer['lower_bound']:,.0f} | {answer['gap']:.2%}"
-                print(f"| {days} | {method} | {limit} s | {run.seconds:.0f} | {figures} |", flush=True)
+        for name, (case, options, target) in RUNS.items():
+            if any(word in name for word in given.words):
+                arguments = (given.cases / f"{case}.yaml", *options, *sys.argv[split + 1 :], "-o", f"{folder}/out.nc")
+                run = measure(*HYOPT, "solve", *arguments, "--json", cap=given.limit)
+                print(f"| {name} | {target} | {run.seconds:.0f} | {run.megabytes:,.0f} | {_figures(run.output)} |", flush=True)
+
+
+def _figures(output: str) -> str:
+    answer = json.loads(output or '{"status": "killed"}')
+    if answer.get("gap") is None:
+        return f"{answer['status']} | |"
+    return f"{answer['objective']:,.0f} | {answer['lower_bound']:,.0f} | {answer['gap']:.2%}"
 
 
 if __name__ == "__main__":

@@ -64,3 +64,11 @@ time:
 variants:
   fortnight: {time.data: {start: 2018-06-01, end: 2018-06-15}}       # a quick look, scaled to a year
   relaxed: {generators.diesel.commitment.relax: true}                # engines may be partly on
+  sized-units:                                                       # how many engines of 3 MW?
+    generators.diesel.capacity: {capex: 700e3, lifetime: 20y, unit_size: 3, max: 12}
+    generators.diesel.commitment.units: null
+  reserve:                            # running engines and the battery can cover a drop in wind and a rise in load
+    limits.reserve:
+      terms: {available: {diesel: 1}, level: {battery: 1}, generation: {diesel: -1, wind: -0.25}, demand: {town: -0.1}}
+      per: step
+      min: 0

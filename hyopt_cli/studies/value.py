@@ -144,6 +144,9 @@ def _tie(case: Case) -> str | None:
             return f"the level of storage '{name}' ties the scenarios together"
     if np.isfinite(case.per_node(case.spec.economics.emission_cap)).any():
         return "the emission cap ties the scenarios together"
+    for name, limit in case.spec.limits.items():
+        if limit.per is None and set(limit.terms) - {"capacity"}:
+            return f"limit '{name}' ties the scenarios together"
     return None
 
 

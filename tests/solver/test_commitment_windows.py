@@ -1,6 +1,8 @@
 """Commitment across seams. Windows are made so short that every minimum time spans one."""
 
-import numpy as np
+import math
+import random
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -25,6 +27,12 @@ TIES = {
     "groups": {"time": {"duration": "72h", "groups": {name: {name: half} for name, half in HALVES.items()}}},
     "a tree": {"time": {"nodes": {name: {"scenarios": {name: HALVES[name]}} for name in HALVES}}},
     "a cap": {"economics": {"emission_cap": 5 * 8760}},
+    "limits": {
+        "limits": {
+            "fuel": {"terms": {"generation": {"gas": 1}}, "per": "day", "max": 130},
+            "reserve": {"terms": {"available": {"gas": 1}, "level": {"battery": 1}}, "per": "step", "min": 8},
+        }
+    },
     "CVaR": {"time": {"scenarios": HALVES}, "risk": {"alpha": 0.5, "beta": 0.7}},
 }
 TIES["a tree"]["time"]["nodes"]["s1"]["parent"] = "s0"
@@ -43,7 +51,7 @@ def short_windows_alone():
 
 
 def town(demand, *, spill=True, battery=None, gas=None, **sections):
-    wind = [round(0.5 + 0.5 * np.sin(hour / 3), 2) for hour in range(len(demand))]
+    wind = [round(0.5 + 0.5 * math.sin(hour / 3), 2) for hour in range(len(demand))]
     generators = {
         "gas": plant(20, marginal_cost=5, emissions=1, commitment=UNITS) | (gas or {}),
         "wind": plant({"fixed_cost": 30000}, availability="wind"),
@@ -70,14 +78,13 @@ DEMAND = [2, 11, 3, 12, 1, 1, 14, 2, 9, 0, 11, 19] * 3
 
 @pytest.mark.parametrize("tie", TIES)
 @settings(max_examples=2)
-@given(
-    seed=st.integers(0, 10**6),
-    spill=st.booleans(),
-    battery=st.sampled_from([{}, {"capacity": {"fixed_cost": 9000, "unit_size": 7}}, {"scope": "overall"}]),
-    gas=st.sampled_from([{}, {"ramp": 0.5}]),
-)
-def test_one_exact_integer_program_lies_between_the_bound_and_the_design(tie, seed, spill, battery, gas):
-    demand = np.random.default_rng([seed, len(tie)]).integers(1, 19, HOURS).tolist()
+@given(seed=st.integers(0, 10**6))
+def test_one_exact_integer_program_lies_between_the_bound_and_the_design(tie, seed):
+    draw = random.Random(f"{tie} {seed}")
+    demand, spill = [draw.randint(1, 18) for _ in range(HOURS)], draw.random() < 0.6
+    battery = draw.choice([{}, {"capacity": {"fixed_cost": 9000, "unit_size": 7}}, {"scope": "overall"}])
+    sized = {"capacity": {"fixed_cost": 5000, "unit_size": 10, "max": 40}, "commitment": UNITS | {"units": None}}
+    gas = draw.choice([{}, {"ramp": 0.5}, sized])
     model = model_of(town(demand, spill=spill, battery=battery, gas=gas, **TIES[tie]))
     exact, result = reference_for(model.program), by_windows(model)
     assert result.lower_bound - exact.noise <= exact.objective <= result.objective + exact.noise

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from hyopt_cli import InputError, read_result
 from hyopt_cli.studies.sweep.grid import Run, grid_of, part_of
-from tests.support.cases import plant, site, write_case
+from tests.support.cases import hours_as_scenarios, plant, site, write_case
 
 # The plant must match the demand, so a year costs demand x fixed_cost.
 CASE = site(
@@ -181,3 +181,15 @@ def test_names_are_plain_and_distinct_also_where_case_is_ignored(texts):
     assert Path(first).name == first
     assert first.isascii()
     assert len(first) < 100
+
+
+def test_a_sweep_over_risk_aversion_gives_mean_var_and_cvar_with_the_annuity(hyopt, tmp_path, in_this_process):
+    # Capacity costs 30 for the hour and backup 40, for a demand of 2 or 6. The mean is least with 2 built:
+    # 60 + 160 / 2, and 60 or 220 by scenario. The worse half is least with 6 built: 180 either way.
+    generators = {"own": plant({"fixed_cost": 30 * 8760}), "backup": plant(marginal_cost=40)}
+    time = {"duration": "1h", "scenarios": hours_as_scenarios(2)}
+    path = write_case(tmp_path, site([2, 6], generators=generators, time=time, risk={"alpha": 0.5}))
+    lines = hyopt("sweep", path, "--over=risk.beta=0,1", "-o", "out").stdout.splitlines()
+    rows = [line.split()[-4:] for line in lines if "CVaR" in line or "optimal" in line]
+    assert rows[:3] == [["own", "Mean", "VaR", "CVaR"], ["2", "140", "60", "220"], ["6", "180", "180", "180"]]
+    assert [float(row["cost.cvar"]) for row in table()] == pytest.approx([220, 180], rel=1e-5)

@@ -1,14 +1,19 @@
 import json
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from hyopt_cli import read_result
+from hyopt_cli.sizing import solve_model
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.studies.subcases import mean_scenarios
 from hyopt_cli.studies.value import value_of
 from tests.support.cases import START, hourly, hours_as_scenarios, load_dict, plant, site, write_case
+from tests.support.pages import data_in
 
 
 def newsvendor(demand, **sections):
@@ -19,7 +24,7 @@ def newsvendor(demand, **sections):
 
 
 def value(case, **settings):
-    return value_of(load_dict(case), Settings(**settings), Control())
+    return value_of(load_dict(case), Settings(**settings), Control()).summary
 
 
 def test_a_newsvendor_worked_on_paper(hyopt, tmp_path):
@@ -30,7 +35,13 @@ def test_a_newsvendor_worked_on_paper(hyopt, tmp_path):
     assert answer["mean_value"]["capacity"]["main"]["own"] == pytest.approx(4)
     assert (answer["reduction"]["cost"], answer["reduction"]["emissions"]) == pytest.approx((0.25, 1))
     assert answer["notes"] == []
-    assert "Value of the stochastic solution: 20\n" in hyopt("value", path).stdout
+    assert "Value of the stochastic solution: 20\n" in hyopt("value", path, "-o", "value.nc", "--report").stdout
+    saved = read_result("value.nc")
+    assert (saved.vss, saved.evpi, *saved["cost"].values) == pytest.approx((20, 20, 60, 80))
+    assert saved["capacity"].sel(component="own").values.ravel() == pytest.approx([6, 4])
+    # Only where the demand is 6 does the backup run, for 2 * 40 an hour.
+    bars = data_in(Path("value.html"), "Where the saving comes from")[0][0]["data"][0]
+    assert (bars["y"], bars["x"]) == (["main.s1", "main.s0"], pytest.approx([80 * 8760, 0]))
 
 
 @settings(max_examples=5)
@@ -49,7 +60,8 @@ def test_wait_and_see_is_below_stochastic_is_below_mean_value(demand, beta):
 
 @pytest.mark.parametrize(
     ("sections", "words"),
-    [({"storages": {"tank": plant(1)}}, "storage 'tank' ties"), ({"economics": {"emission_cap": 1e6}}, "cap ties")],
+    [({"storages": {"tank": plant(1)}}, "storage 'tank' ties"), ({"economics": {"emission_cap": 1e6}}, "cap ties"),
+        ({"limits": {"fuel": {"terms": {"generation": {"backup": 1}}, "max": 1e6}}}, "limit 'fuel' ties")],
 )
 def test_tied_scenarios_have_no_evpi(sections, words):
     answer = value(newsvendor([2, 6], **sections))
@@ -62,13 +74,27 @@ def test_an_infeasible_mean_value_design_is_said_to_be(hyopt, tmp_path):
     del case["generators"]["backup"]
     answer = value(case)
     assert (answer["vss"], answer["mean_value"]["feasible"], answer["evpi"]) == (None, False, pytest.approx(20))
-    assert "mean-value design is infeasible" in hyopt("value", write_case(tmp_path, case)).stdout
+    assert "mean-value design is infeasible" in hyopt("value", write_case(tmp_path, case), "--report").stdout
+    assert "mean-value design is infeasible" in Path("case-value.html").read_text()
 
 
 def test_a_gap_as_large_as_the_value_is_said_to_be():
     assert any(
         "as large as the" in note for note in value(newsvendor([2, 6, 3, 9]), method="decompose", gap=0.9)["notes"]
     )
+
+
+def test_a_search_that_is_cut_short_says_whose_design_it_shows(monkeypatch):
+    def first_cut_short(model, settings, control):
+        monkeypatch.setattr("hyopt_cli.studies.value.solve_model", solve_model)
+        return replace(solve_model(model, settings, control), status="time-limit", objective=100)
+
+    monkeypatch.setattr("hyopt_cli.studies.value.solve_model", first_cut_short)
+    answer = value(newsvendor([2, 6]))
+    notes = " ".join(answer["notes"])
+    assert (answer["status"], answer["vss"], answer["vss_range"]) == ("time-limit", 0, pytest.approx([0, 20]))
+    assert ("nothing cheaper than the mean-value design" in notes, "--time-limit" in notes) == (True, True)
+    assert "--gap" not in notes
 
 
 def test_dumped_energy_counts_curtailed_wind():

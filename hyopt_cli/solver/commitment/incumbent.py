@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, 
 # The first is for saving money. The others are for making windows fit together, if they did not.
 _STIFFNESSES = (0.15, 1.0, 100.0, 100.0, 1e4)
 _RESERVE = 1.5  # times the longest linear solve
-_GRACE_AFTER_INTERRUPT = 15.0  # seconds
+_GRACE_AFTER_INTERRUPT = 17.0  # seconds
 
 
 class Incumbent:
@@ -46,11 +47,9 @@ class Incumbent:
         return self._control.interrupted or self._control.remaining <= self._reserve
 
     def solve_linear(self, program: Program) -> Solution:
-        control = self._control
-        if control.interrupted and self.best is None:
-            control = Control(_GRACE_AFTER_INTERRUPT)
-        began, solution = control.elapsed, solve_linear(program, self._settings, control)
-        self._reserve = max(self._reserve, _RESERVE * (control.elapsed - began))
+        began = self._control.elapsed
+        solution = solve_linear(program, self._settings, self._grace if self._is_empty_handed else self._control)
+        self._reserve = max(self._reserve, _RESERVE * (self._control.elapsed - began))
         return solution
 
     def operate(self, guide: Solution) -> Solution | None:
@@ -80,12 +79,22 @@ class Incumbent:
     def refit(self, values: Floats) -> Solution | None:
         """The cheapest design and dispatch with these units."""
         with suppress(NoOptimumError, BreakdownError, StoppedError), self._control.labelled("Refitting"):
-            solution = self._with_units_of(values.round())
+            was_running, solution = not self._control.interrupted, self._with_units_of(values.round())
+            if was_running and self._is_empty_handed:  # a solve that is cut short has a vast design
+                solution = self._with_units_of(values.round())
             self.found.append(solution.values)
             if solution.objective < self.cost:
                 self.best = solution
             return solution
         return None
+
+    @property
+    def _is_empty_handed(self) -> bool:
+        return self._control.interrupted and self.best is None
+
+    @cached_property
+    def _grace(self) -> Control:
+        return Control(_GRACE_AFTER_INTERRUPT)
 
     def _with_units_of(self, values: Floats) -> Solution:
         program, is_built = self._program, built_whole(self._program)
