@@ -104,7 +104,8 @@ class Incumbent:
             if not (is_built & (program.lower < program.upper)).any():
                 raise
         free = replace(with_fixed(program, program.integer & ~is_built, values), integer=is_built)
-        return with_whole_design(free, self.solve_linear(without_integers(free)), self.solve_linear, self._control)
+        relaxed, gap = self.solve_linear(without_integers(free)), self._settings.gap_for(has_integers=True)
+        return with_whole_design(free, relaxed, self.solve_linear, gap, self._control)
 
     @contextmanager
     def leaving_time(self) -> Iterator[None]:

@@ -12,10 +12,11 @@ from hyopt_cli.solver.commitment.linear import Linear, with_proven_bound
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.derived import with_fixed, without_integers
 from hyopt_cli.solver.rounding import rounded_units
-from hyopt_cli.solver.solution import NoOptimumError, Solution, StoppedError
+from hyopt_cli.solver.solution import NoOptimumError, Solution, StoppedError, within
 
 _ALL_BUT_WHOLE = 1e-3
 _MOST_BRANCHINGS, _MOST_FRACTIONS = 6, 3
+_ROUNDING_SHARE = 0.2  # of the gap: what rounding may cost before it pays to branch
 _BRANCHING_SHARE = 0.25  # of the time
 
 
@@ -29,20 +30,34 @@ def built_whole(program: Program) -> Bools:
     return program.integer & (program.columns.step == NO_STEP)
 
 
-def with_whole_design(program: Program, relaxed: Solution, solve: Linear, control: Control) -> Solution:
+def with_whole_design(program: Program, relaxed: Solution, solve: Linear, gap: float, control: Control) -> Solution:
     """Its bound holds for the program. Raises `NoOptimumError` if the few choices that it tries give no design."""
-    is_whole, designs = built_whole(program), list[Solution]()
-    with control.within_share(_BRANCHING_SHARE):
-        lowest = _lowest_branch(program, relaxed, solve, control)
-    for choice in rounded_units(replace(program, integer=is_whole), lowest.values[is_whole]):
-        values = lowest.values.copy()
-        values[is_whole] = choice
-        with suppress(NoOptimumError):
-            is_solved = np.array_equal(values, lowest.values)
-            designs.append(lowest if is_solved else solve(without_integers(with_fixed(program, is_whole, values))))
-    if not designs:
-        raise NoOptimumError
-    return replace(min(designs, key=lambda design: design.objective), lower_bound=lowest.lower_bound)
+    is_whole, lowest = built_whole(program), relaxed
+    designs: dict[tuple[float, ...], Solution | None] = {}
+
+    def is_settled() -> bool:
+        return any(each and within(lowest.lower_bound, each.objective, _ROUNDING_SHARE * gap) for each in designs.values())
+
+    def round_off(*, until_feasible: bool) -> None:
+        for choice in reversed(list(rounded_units(replace(program, integer=is_whole), lowest.values[is_whole]))):
+            if tuple(choice) not in designs and not (any(designs.values()) if until_feasible else is_settled()):
+                values, designs[tuple(choice)] = lowest.values.copy(), None
+                values[is_whole] = choice
+                if np.array_equal(values, lowest.values):
+                    designs[tuple(choice)] = lowest
+                    continue
+                with suppress(NoOptimumError, StoppedError):
+                    designs[tuple(choice)] = solve(without_integers(with_fixed(program, is_whole, values)))
+
+    round_off(until_feasible=True)
+    if not is_settled():
+        with control.within_share(_BRANCHING_SHARE):
+            lowest = _lowest_branch(program, relaxed, solve, control)
+            round_off(until_feasible=False)
+    if not any(designs.values()):
+        raise StoppedError(control.stop_reason) if control.stop_reason else NoOptimumError
+    best = min(filter(None, designs.values()), key=lambda design: design.objective)
+    return replace(best, lower_bound=lowest.lower_bound)
 
 
 def _lowest_branch(program: Program, relaxed: Solution, solve: Linear, control: Control) -> Solution:

@@ -87,7 +87,7 @@ class _Search:
             with self.control.within_share(_RELAXING_SHARE):
                 guide = relaxed = with_proven_bound(linear, solve(linear))
             if built_whole(self.program).any():
-                guide = with_whole_design(self.program, relaxed, solve, self.control)
+                guide = with_whole_design(self.program, relaxed, solve, self.gap, self.control)
         self.bound, self.incumbent.tolerance = guide.lower_bound, _WINDOW_SHARE * self.gap * abs(guide.objective)
         return relaxed, guide
 
