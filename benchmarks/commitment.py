@@ -45,7 +45,10 @@ def main() -> None:
             if any(word in name for word in given.words):
                 arguments = (given.cases / f"{case}.yaml", *options, *sys.argv[split + 1 :], "-o", f"{folder}/out.nc")
                 run = measure(*HYOPT, "solve", *arguments, "--json", cap=given.limit)
-                print(f"| {name} | {target} | {run.seconds:.0f} | {run.megabytes:,.0f} | {_figures(run.output)} |", flush=True)
+                print(
+                    f"| {name} | {target} | {run.seconds:.0f} | {run.megabytes:,.0f} | {_figures(run.output)} |",
+                    flush=True,
+                )
 
 
 def _figures(output: str) -> str:

@@ -29,7 +29,8 @@ def stability(
         float, typer.Option(metavar="SHARE", min=0, help="Of the objective's range, over its mean.")
     ] = 0.05,
     history: Annotated[
-        bool, typer.Option("--history/--no-history", help="Operate each design on all the data, which can take longest.")
+        bool,
+        typer.Option("--history/--no-history", help="Operate each design on all the data, which can take longest."),
     ] = True,
     selecting: s.Selecting,
     output: Annotated[Path | None, o.output("FILE.nc", "Write every run's figures")] = None,

@@ -25,7 +25,9 @@ def stability_dataset(case: Case, summary: dict[str, Any]) -> xr.Dataset:
     }
     money = summary["currency"] or "currency"
     variables = {
-        name: xr.Variable("run", np.array([run.get(name) for run in runs], float), {"units": unit, "long_name": meaning})
+        name: xr.Variable(
+            "run", np.array([run.get(name) for run in runs], float), {"units": unit, "long_name": meaning}
+        )
         for name, unit, meaning in (
             ("objective", money, "cost on the run's own scenarios"),
             ("gap", "1", "proven relative gap of that cost"),

@@ -86,7 +86,9 @@ def costs_at_risk(result: xr.Dataset) -> dict[str, float]:
     weight = result["node_probability"] * result["node_discounted_years"]
     mean = result["cost"].drop_sel(part="risk").sum().item()
     measures = {"mean": "expected_cost", "var": "value_at_risk", "cvar": "conditional_value_at_risk"}
-    return {key: mean + (weight * (result[name] - result["expected_cost"])).sum().item() for key, name in measures.items()}
+    return {
+        key: mean + (weight * (result[name] - result["expected_cost"])).sum().item() for key, name in measures.items()
+    }
 
 
 def units_of(result: xr.Dataset, dim: str) -> list[str]:

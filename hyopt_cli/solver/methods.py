@@ -5,6 +5,7 @@ from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
+from hyopt_cli.arrays import Floats
 from hyopt_cli.errors import NumericalError
 from hyopt_cli.model.program import Program
 from hyopt_cli.proof.duality import least
@@ -54,6 +55,17 @@ _BY_BLOCKS = _on_program("by decomposition", solve_decomposed)
 _BY_BLOCKS_WHILE_QUICK = _on_program("by decomposition", partial(solve_decomposed, is_patient=False))
 _BARRIER = _on_program("by the barrier method", _solve_by_barrier)
 _BY_WINDOWS = _on_program("by decomposition", solve_by_windows)
+
+
+def starting_from(values: Floats | None, program: Program, settings: Settings) -> Approach | None:
+    """A `first` method that can fall back on these feasible values. Under tight limits, schedules are hard to find."""
+    if values is None or len(values) != len(program.cost) or not _goes_by_windows(program, settings):
+        return None
+
+    def solve(view: View, settings: Settings, control: Control) -> Solution:
+        return solve_by_windows(view.program, settings, control, values / view.scaling.column)
+
+    return Approach(_BY_WINDOWS.manner, solve)
 
 
 def solve_program(
@@ -155,7 +167,7 @@ def _methods_for(program: Program, settings: Settings, control: Control) -> list
     if program.has_commitment and name != "direct":
         if name == "barrier":
             control.note("The barrier method cannot switch units on and off. Solving by decomposition instead.")
-        return [_BY_WINDOWS] * (name != "auto" or suits_windows(program)) + [_DIRECT, _STRICT]
+        return [_BY_WINDOWS] * _goes_by_windows(program, settings) + [_DIRECT, _STRICT]
     if name == "auto":
         name = quickest_method(program, _cores_of_cluster(settings, control) / settings.workers)
     if name != "decompose" and settings.scheduler is not None:
@@ -168,6 +180,11 @@ def _methods_for(program: Program, settings: Settings, control: Control) -> list
     if settings.method == "auto":
         return [_BY_BLOCKS_WHILE_QUICK, _BARRIER, _BY_BLOCKS, _DIRECT, _STRICT]
     return [_BY_BLOCKS, _DIRECT, _STRICT] if is_small else [_BY_BLOCKS, _BARRIER, _DIRECT, _STRICT]
+
+
+def _goes_by_windows(program: Program, settings: Settings) -> bool:
+    name = settings.method
+    return program.has_commitment and name != "direct" and (name != "auto" or suits_windows(program))
 
 
 def _cores_of_cluster(settings: Settings, control: Control) -> int:

@@ -10,7 +10,7 @@ from hyopt_cli.model.accounts import Accounts
 from hyopt_cli.model.build import Model
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.derived import design_columns, with_design_of
-from hyopt_cli.solver.methods import solve_program
+from hyopt_cli.solver.methods import solve_program, starting_from
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import NoOptimumError, Solution, StoppedError
 
@@ -41,7 +41,7 @@ def _with_cheapest_operation(model: Model, first: Solution, settings: Settings, 
         upper[design] = np.minimum(first.values[design] * (1 + leeway), model.program.upper[design])
         second = replace(program, cost=model.expected_cost(), lower=lower, upper=upper)
         with suppress(StoppedError, NoOptimumError, NumericalError):
-            found = solve_program(second, settings, control)
+            found = solve_program(second, settings, control, first=starting_from(first.values, second, settings))
             status = first.status if found.status == "optimal" else found.status
             return replace(first, status=status, values=found.values, duals=found.duals, violation=found.violation)
     control.note(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from hyopt_cli.arrays import Floats
 from hyopt_cli.inputs.case import Case
 from hyopt_cli.model.build import Model, build_model
 from hyopt_cli.model.terms import Charge
@@ -14,6 +15,7 @@ from hyopt_cli.results.summary import summarise
 from hyopt_cli.sizing import solve_as_given, solve_case, solve_model
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.derived import with_design_of
+from hyopt_cli.solver.methods import starting_from
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.studies import unserved as u
 from hyopt_cli.studies.design import Design
@@ -33,9 +35,9 @@ def evaluate(case: Case, design: Design, settings: Settings, control: Control, *
     """First miss as little must-meet demand as possible, and then serve the rest at least cost."""
     model = build_model(u.with_shortage_allowed(case))
     model = replace(model, program=with_design_of(model.program, design.as_values(model.program)))
-    model, status = _with_least_missed(case, model, settings, control)
+    model, status, start = _with_least_missed(case, model, settings, control)
     control.begin("Least cost")
-    solution = solve_model(model, settings, control)
+    solution = solve_model(model, settings, control, starting_from(start, model.program, settings))
     control.end()
     result = build_dataset(model, solution, control.elapsed).assign_attrs(kind="evaluation")
     shortage = result["shortage"].to_numpy()
@@ -55,10 +57,13 @@ def evaluate(case: Case, design: Design, settings: Settings, control: Control, *
     return Check(u.with_unserved(result, unserved), summary)
 
 
-def _with_least_missed(case: Case, model: Model, settings: Settings, control: Control) -> tuple[Model, str]:
+def _with_least_missed(
+    case: Case, model: Model, settings: Settings, control: Control
+) -> tuple[Model, str, Floats | None]:
+    """Where something is missed, it also gives the operation that misses no more."""
     program, missed = model.program, u.must_meet_columns(case, model.program)
     if not missed.any():
-        return model, "optimal"
+        return model, "optimal", None
     # Loads in different units count by the share of their demand.
     shortage = program.columns["shortage"]
     peak = shortage.arrange(program.upper).max("step")
@@ -72,4 +77,8 @@ def _with_least_missed(case: Case, model: Model, settings: Settings, control: Co
     upper[missed] = np.minimum(
         least.values[missed] + _HEADROOM * upper[missed] * (least.values[missed] > 0), upper[missed]
     )
-    return replace(model, program=replace(program, upper=upper)), least.status
+    return (
+        replace(model, program=replace(program, upper=upper)),
+        least.status,
+        least.values if upper[missed].any() else None,
+    )

@@ -7,12 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
+from hyopt_cli.arrays import Floats
 from hyopt_cli.errors import InfeasibleError, InputError, LimitError, NumericalError, UnboundedError
 from hyopt_cli.inputs.case import Case
 from hyopt_cli.model.program import Program
 from hyopt_cli.results.dataset import build_dataset
 from hyopt_cli.sizing import solve_as_given
 from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.methods import starting_from
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import Solution
 from hyopt_cli.studies.limit_measure import LimitMeasure
@@ -47,6 +49,8 @@ class _Study:
     def __init__(self, measure: Measure | LimitMeasure, settings: Settings, control: Control) -> None:
         self.measure, self.settings, self.control = measure, settings, control
         self.model, self.status = measure.model, "optimal"
+        self.within_all: Floats | None = None
+        """A solution that meets every point's limit."""
 
     def cheapest(self) -> _Point:
         best = self._solve("Least cost", self.measure.within(math.inf))
@@ -60,10 +64,13 @@ class _Study:
 
     def least_measure(self) -> float:
         try:
-            return self._solve(f"Best {self.measure.name}", self.measure.as_objective()).objective
+            best = self._solve(f"Best {self.measure.name}", self.measure.as_objective())
         except UnboundedError:
             if self.measure.as_written is None:
                 raise
+        else:
+            self.within_all = best.values
+            return best.objective
         self.control.end()
         self.control.note(
             f"Enough money meets any bound on '{self.measure.name}', so the front ends at the case's own."
@@ -81,7 +88,8 @@ class _Study:
 
     def _solve(self, label: str, program: Program) -> Solution:
         self.control.begin(label)
-        solution = solve_as_given(replace(self.model, program=program), self.settings, self.control)
+        first = starting_from(self.within_all, program, self.settings)
+        solution = solve_as_given(replace(self.model, program=program), self.settings, self.control, first)
         self.control.end()
         self.status = self.status if solution.status == "optimal" else solution.status
         return solution

@@ -93,7 +93,10 @@ def _run_all(jobs: list[_Job], settings: Settings, control: Control) -> list[dic
 def _run(job: _Job) -> dict[str, Any]:
     case, by_history = job.case, histories(job.case, job.selection.named_series)
     chosen = with_stretches(case, chosen_by(lambda history: select(history, job.selection), by_history))
-    run: dict[str, Any] = {"seed": job.selection.seed, "scenarios": len(chosen.horizon.scenarios.names) // len(by_history)}
+    run: dict[str, Any] = {
+        "seed": job.selection.seed,
+        "scenarios": len(chosen.horizon.scenarios.names) // len(by_history),
+    }
     try:
         result = solve_case(chosen, job.settings, _control(job, "sizing"))
     except _FAILURES as error:

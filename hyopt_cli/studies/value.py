@@ -112,7 +112,7 @@ class _Study:
             return float((1 - risk.beta) * (horizon.scenarios.weight @ costs) + risk.beta * tail)
 
         objective = min(weighed([solution.objective for solution in solutions]), stochastic.objective)
-        status = next((solution.status for solution in solutions if solution.status != "optimal"), "optimal")
+        status = next((solution for solution in solutions if solution.status != "optimal"), solutions[0]).status
         bound = weighed([solution.lower_bound for solution in solutions])
         return replace(stochastic, status=status, objective=objective, lower_bound=bound)
 

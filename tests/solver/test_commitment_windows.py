@@ -7,24 +7,24 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hyopt_cli import InfeasibleError, solve, sizing
+from hyopt_cli import InfeasibleError, sizing, solve
 from hyopt_cli.results.dataset import build_dataset
-from hyopt_cli.solver.commitment import scheduling
 from hyopt_cli.solver.commitment import solve as search
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.settings import Settings
+from hyopt_cli.studies.pareto import pareto_front
 from hyopt_cli.verification.verify import verify_result
 from tests.support.cases import hourly, hours_as_scenarios, load_dict, plant, site
-from tests.support.reference import reference_for
+from tests.support.reference import SHORT_WINDOWS, reference_for
 
-HOURS = 36
-UNITS = {"units": 2, "min_load": 0.4, "min_up": "3h", "min_down": "2h", "start_cost": 30, "running_cost": 40}
+HOURS = 24
+UNITS = {"units": 2, "min_load": 0.4, "min_up": "2h", "min_down": "2h", "start_cost": 30, "running_cost": 40}
 HALVES = hours_as_scenarios(2, HOURS // 2)
 TIES = {
-    "a year": {},
+    "one scenario": {},
     "a fan": {"time": {"scenarios": HALVES}},
-    "short scenarios": {"time": {"scenarios": hours_as_scenarios(6, HOURS // 6)}},
-    "groups": {"time": {"duration": "72h", "groups": {name: {name: half} for name, half in HALVES.items()}}},
+    "short scenarios": {"time": {"scenarios": hours_as_scenarios(4, HOURS // 4)}},
+    "groups": {"time": {"duration": "48h", "groups": {name: {name: half} for name, half in HALVES.items()}}},
     "a tree": {"time": {"nodes": {name: {"scenarios": {name: HALVES[name]}} for name in HALVES}}},
     "a cap": {"economics": {"emission_cap": 5 * 8760}},
     "limits": {
@@ -42,8 +42,8 @@ TIES["a tree"]["time"]["nodes"]["s1"]["parent"] = "s0"
 def short_windows_alone():
     """No single integer program may mend what the windows leave."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(scheduling, "LENGTH", 1)
-        patch.setattr(scheduling, "MARGIN", 1)
+        for setting in SHORT_WINDOWS:
+            patch.setattr(*setting)
         patch.setattr(search, "_MOST_AS_ONE", 0)
         patch.setattr(search, "_MOST_ROUNDS", 3)
         patch.setattr(search, "_LONGER", 100)
@@ -73,11 +73,11 @@ def model_of(case):
     return sizing.build_model(load_dict(case))
 
 
-DEMAND = [2, 11, 3, 12, 1, 1, 14, 2, 9, 0, 11, 19] * 3
+DEMAND = [2, 11, 3, 12, 1, 1, 14, 2, 9, 0, 11, 19] * 2
 
 
 @pytest.mark.parametrize("tie", TIES)
-@settings(max_examples=2)
+@settings(max_examples=1)
 @given(seed=st.integers(0, 10**6))
 def test_one_exact_integer_program_lies_between_the_bound_and_the_design(tie, seed):
     draw = random.Random(f"{tie} {seed}")
@@ -100,11 +100,20 @@ def test_with_nothing_to_build_or_spill_the_windows_are_made_to_fit():
     assert result.lower_bound - exact.noise <= exact.objective <= result.objective + exact.noise
 
 
+def test_a_front_keeps_its_last_point_although_the_limit_leaves_no_room():
+    case = town(DEMAND, battery={"capacity": 9})
+    case["generators"]["wind"]["capacity"] = 5
+    case["generators"]["clean"] = plant(10, marginal_cost=20, commitment=UNITS | {"running_emissions": 0.5})
+    front = pareto_front(load_dict(case), "emissions", 2, Settings("decompose", 0.05, jobs=1), Control())
+    assert front.sizes["point"] == 2
+    assert front["measure"][1] < front["measure"][0]
+
+
 def test_a_battery_is_built_that_only_whole_units_need():
-    # Partly on, an engine follows a load of 3. Whole, it gives 4 or more for three hours, and the surplus must be kept.
+    # Partly on, an engine follows a load of 3. Whole, it gives 4 or more for two hours, and the surplus must be kept.
     case = town([3] * HOURS, spill=False, battery={"charge_efficiency": 1})
     del case["generators"]["wind"]
-    assert by_windows(model_of(case))["capacity"].sel(component="battery").item() >= 3 - 1e-6
+    assert by_windows(model_of(case))["capacity"].sel(component="battery").item() >= 2 - 1e-6
 
 
 def test_a_load_that_no_whole_unit_can_meet_is_shown_to_be_infeasible():

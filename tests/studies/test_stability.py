@@ -42,19 +42,28 @@ def test_the_spread_of_draws_and_their_cost_on_the_whole_history(hyopt, tmp_path
 
 def small_study(tmp_path):
     generators = {"own": plant({"fixed_cost": 1})}
-    case = site("load", step="1d", series={"load": hourly(LEVELS, "1d")}, generators=generators, time={"duration": "1y"})
+    case = site(
+        "load", step="1d", series={"load": hourly(LEVELS, "1d")}, generators=generators, time={"duration": "1y"}
+    )
     return "stability", write_case(tmp_path, case), "--method=data", "--count=4", "--period=1d", "--trees=2"
 
 
 @pytest.mark.parametrize(("flag", "exit_code"), [("--history", 4), ("--no-history", 0)])
-def test_a_design_counts_without_its_cost_on_the_history(hyopt, tmp_path, in_this_process, monkeypatch, flag, exit_code):
+def test_a_design_counts_without_its_cost_on_the_history(
+    hyopt, tmp_path, in_this_process, monkeypatch, flag, exit_code
+):
     def out_of_time(*arguments):
         raise LimitError("Stopped at the time limit.")
 
     monkeypatch.setattr("hyopt_cli.studies.stability.evaluate", out_of_time)
     run = hyopt(*small_study(tmp_path), flag, "--json", "-o", "study.nc", "--report")
     study = json.loads(run.stdout)["studies"][0]
-    assert (run.exit_code, study["failed"], study["mean"], study["history_cost"]) == (exit_code, 0, pytest.approx(8), None)
+    assert (run.exit_code, study["failed"], study["mean"], study["history_cost"]) == (
+        exit_code,
+        0,
+        pytest.approx(8),
+        None,
+    )
     assert read_result("study.nc")["history_cost"].isnull().all()
     assert "On all the data" not in Path("study.html").read_text()
     assert ("2 not operated on all the data" in hyopt(*small_study(tmp_path), flag).stdout) == bool(exit_code)

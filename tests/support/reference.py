@@ -10,6 +10,7 @@ from hyopt_cli.clock import HOUR
 from hyopt_cli.results.dataset import build_dataset
 from hyopt_cli.sizing import solve_model
 from hyopt_cli.solver.barrier import layout
+from hyopt_cli.solver.commitment import scheduling
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.decomposition import partition
 from hyopt_cli.solver.highs import pass_program
@@ -19,7 +20,8 @@ from hyopt_cli.verification.verify import verify_result
 
 METHODS = ("direct", "decompose", "barrier", "refine")
 GAP = 1e-4
-SHORT_STRETCHES = ((partition, "_SHORTEST", 4), (layout, "_FEWEST_STEPS", 5), (layout, "_COLUMNS", 200))
+SHORT_WINDOWS = ((scheduling, "_LENGTH", 1), (scheduling, "_MARGIN", 1))
+SHORT_STRETCHES = (*SHORT_WINDOWS, (partition, "_SHORTEST", 4), (layout, "_FEWEST_STEPS", 5), (layout, "_COLUMNS", 200))
 """Settings with which scenarios of a few steps have seams too."""
 _TOLERANCES = {
     "primal_feasibility_tolerance": 1e-9,

@@ -18,7 +18,7 @@ from hyopt_cli.solver.solution import BreakdownError
 # Shares of a price. Where links have a wide range, a wrong price costs the bound more.
 _FIRST_REACH, _FIRST_REACH_WITH_SEAMS, _SHRINKING = 0.3, 0.07, 0.6
 _REPRICINGS = 4
-_MOST_NODES = 3000
+_MOST_NODES, _MOST_NODES_WITH_SEAMS = 3000, 600
 
 
 class Bounding:
@@ -29,7 +29,9 @@ class Bounding:
         self._prices = self._centre = self._split.prices(duals)
         self._rounds: list[Round] = []
         self._best_round = -math.inf
-        self._reach = _FIRST_REACH_WITH_SEAMS if step_part[-1] > program.steps.scenario[-1] else _FIRST_REACH
+        has_seams = step_part[-1] > program.steps.scenario[-1]
+        self._reach = _FIRST_REACH_WITH_SEAMS if has_seams else _FIRST_REACH
+        self._most_nodes = _MOST_NODES_WITH_SEAMS if has_seams else _MOST_NODES
         self.bound, self.possible = -math.inf, math.inf
         """What is proven, and the most that the next round could prove."""
         self.lowest = self.mix = np.zeros(len(program.cost))
@@ -38,7 +40,7 @@ class Bounding:
     @property
     def links(self) -> Ints:
         """The columns that parts have copies of."""
-        return self._split.master_columns[np.unique(np.concatenate([part.links for part in self._split.parts]))]
+        return np.unique(np.concatenate([part.columns[part.copies] for part in self._split.parts]))
 
     def remember(self, values: Floats) -> None:
         """A solution of the whole program."""
@@ -56,7 +58,7 @@ class Bounding:
         """Within `tolerance` of the cost, for all parts together. Raises `BreakdownError` if there is no bound yet."""
         share, attempts = 1 / len(self._pools), []
         for pool, priced in zip(self._pools, self._priced(), strict=True):
-            options = {"mip_abs_gap": share * tolerance, "mip_max_nodes": _MOST_NODES}
+            options = {"mip_abs_gap": share * tolerance, "mip_max_nodes": self._most_nodes}
             attempts.append(self._runner.attempt(priced, options, pool.start_for(priced), share))
         with self._runner.counting(len(attempts), "parts"):
             outcomes = self._runner.run(attempts)

@@ -10,6 +10,7 @@ import numpy as np
 
 from hyopt_cli.arrays import Floats
 from hyopt_cli.model.program import Program
+from hyopt_cli.proof.check import check
 from hyopt_cli.solver.commitment.linear import solve_linear
 from hyopt_cli.solver.commitment.plain import rounded_up
 from hyopt_cli.solver.commitment.scheduling import Draft, Scheduler
@@ -21,6 +22,7 @@ from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, 
 
 # The first is for saving money. The others are for making windows fit together, if they did not.
 _STIFFNESSES = (0.15, 1.0, 100.0, 100.0, 1e4)
+_TRIES_FOR_A_BETTER_ONE = 3
 _RESERVE = 1.5  # times the longest linear solve
 _GRACE_AFTER_INTERRUPT = 17.0  # seconds
 
@@ -56,12 +58,19 @@ class Incumbent:
         """Schedule all time for the guide's design and prices, and refit. The guide may have units partly on."""
         draft = Draft(guide.values, np.full(len(self._program.steps), guide is self.best))
         start = self.known_schedules(guide.values)
-        for stiffness in _STIFFNESSES:
+        for stiffness in _STIFFNESSES[: _TRIES_FOR_A_BETTER_ONE if self.best else None]:
             with self.leaving_time():
                 draft = self._scheduler.schedule(draft, guide.duals, stiffness, self.tolerance, start)
             if (solution := self.complete(draft)) or self.is_late:
                 return solution
         return None
+
+    def adopt(self, values: Floats) -> None:
+        """Refitted, or as it is where the limits are so tight that a linear method finds no way in."""
+        no_duals = np.full(len(self._program.row_lower), np.nan)
+        if not self.refit(values) and (finding := check(self._program, values, no_duals, -math.inf, 1)).is_feasible:
+            self.best = Solution("solver-limit", "decompose", values, no_duals, finding.objective, -math.inf)
+            self.found.append(values)
 
     def polish(self) -> None:
         """Another pass, with the seams moved and at the prices of the best solution."""

@@ -9,7 +9,7 @@ from hyopt_cli.model.program import LinearProgram
 from hyopt_cli.solver import highs as adapter
 from hyopt_cli.solver.commitment.split import Part
 
-_REPRICED, _GAIN, _SECONDS = 4, 1e-7, 1
+_REPRICED, _GAIN, _SECONDS = 4, 1e-7, 10
 
 
 class Pool:
@@ -43,9 +43,9 @@ class Pool:
         columns = np.flatnonzero(whole).astype(np.int32)
         for index in np.sort(np.unique(schedules + 0.0, axis=0, return_index=True)[1])[:_REPRICED]:
             highs.changeColsBounds(len(columns), columns, schedules[index], schedules[index])
-            if adapter.run(highs, _SECONDS) == adapter.ModelStatus.kOptimal:
-                if highs.getObjectiveValue() < self._found[order[0]] @ program.cost - _GAIN:
-                    self.remember(adapter.values_of(highs))
+            is_solved = adapter.run(highs, _SECONDS) == adapter.ModelStatus.kOptimal
+            if is_solved and highs.getObjectiveValue() < self._found[order[0]] @ program.cost - _GAIN:
+                self.remember(adapter.values_of(highs))
 
     def start_for(self, program: LinearProgram) -> Floats | None:
         """The cheapest of those that come nearest to its bounds."""

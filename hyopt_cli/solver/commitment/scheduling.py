@@ -17,7 +17,7 @@ from hyopt_cli.solver.commitment.window import Surroundings, Window
 from hyopt_cli.solver.settings import OptionValue
 from hyopt_cli.solver.solution import NoOptimumError
 
-LENGTH, MARGIN = 36, 6  # steps
+_LENGTH, _MARGIN = 36, 6  # steps
 _OPTIONS: dict[str, OptionValue] = {"mip_max_nodes": 60}
 _WIDENINGS = 3
 
@@ -34,8 +34,8 @@ class Draft:
 class Scheduler:
     def __init__(self, program: Program, runner: Runner) -> None:
         self.program, self.runner = program, runner
-        self.margin = max(MARGIN, reach_of(program) + 1)
-        self.length = max(LENGTH, 3 * self.margin)
+        self.margin = max(_MARGIN, reach_of(program) + 1)
+        self.length = max(_LENGTH, 3 * self.margin)
         self._passes = 0
 
     @cached_property

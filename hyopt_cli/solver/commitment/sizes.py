@@ -27,7 +27,7 @@ class _Branch:
 
 
 def built_whole(program: Program) -> Bools:
-    return program.integer & (program.columns.step == NO_STEP)
+    return np.asarray(program.integer & (program.columns.step == NO_STEP))
 
 
 def with_whole_design(program: Program, relaxed: Solution, solve: Linear, gap: float, control: Control) -> Solution:
@@ -36,7 +36,9 @@ def with_whole_design(program: Program, relaxed: Solution, solve: Linear, gap: f
     designs: dict[tuple[float, ...], Solution | None] = {}
 
     def is_settled() -> bool:
-        return any(each and within(lowest.lower_bound, each.objective, _ROUNDING_SHARE * gap) for each in designs.values())
+        return any(
+            each and within(lowest.lower_bound, each.objective, _ROUNDING_SHARE * gap) for each in designs.values()
+        )
 
     def round_off(*, until_feasible: bool) -> None:
         for choice in reversed(list(rounded_units(replace(program, integer=is_whole), lowest.values[is_whole]))):

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hyopt_cli.arrays import Floats
 from hyopt_cli.model.program import Program
 from hyopt_cli.solver.commitment.bounding import Bounding
 from hyopt_cli.solver.commitment.designs import Designs
@@ -28,19 +29,20 @@ _MOST_AS_ONE = 2000  # whole numbers, beyond which one integer program gets nowh
 _RELAXING_SHARE = 0.6  # of the time
 _WINDOW_SHARE = 0.1  # of the gap, for all windows together
 _PAYING = 0.25  # of what the gap is too wide: what a pass must gain to earn another
+_PROMISING = 0.1  # likewise for a round
+_HOPE = 0.4  # of the most that the next round could prove, which counts as a gain
 _MOST_EXTREMES = 1e6  # links times non-zeros, for finding the range of each link
 _MOST_ROUNDS, _IDLE_ROUNDS = 25, 3
-_PROMISING = 0.1  # of the gap that is left: what a round must be able to gain
 _LONGER = 4  # times a window: the parts of a second series of rounds
 _AMPLE_SHARE = 0.5  # of the gap, below which no more designs are tried
 
 
-def solve_by_windows(program: Program, settings: Settings, control: Control) -> Solution:
-    """Raises `BreakdownError` if its schedules give no feasible design."""
+def solve_by_windows(program: Program, settings: Settings, control: Control, start: Floats | None = None) -> Solution:
+    """`start` is a solution to fall back on. Raises `BreakdownError` if no schedule gives a feasible design."""
     with closing(Runner(settings, control)) as runner:
         search = _Search(program, settings, control, runner)
         with suppress(StoppedError):
-            search.run()
+            search.run(start)
     if search.incumbent.best is None:
         if search.incumbent.is_late:
             raise StoppedError(control.stop_reason or "time-limit")
@@ -55,8 +57,10 @@ class _Search:
         self.incumbent, self.bound = Incumbent(self.scheduler, settings, control), -math.inf
         self.history: list[Bracket] = []
 
-    def run(self) -> None:
+    def run(self, start: Floats | None) -> None:
         relaxed, guide = self._relax()
+        if start is not None:
+            self.incumbent.adopt(start)
         # One linear solve insures against a limit, and often settles a search for what is merely feasible.
         if math.isfinite(self.control.remaining) or self.control.interrupted or within(0, abs(guide.objective), 0):
             self._try_all_on(guide)
@@ -127,7 +131,7 @@ class _Search:
             self._try_all_on(guide)
         if failure and self.incumbent.best is None:
             raise failure
-        return self.incumbent.best and Designs(self.program, self.incumbent, guide.values)
+        return Designs(self.program, self.incumbent, guide.values) if self.incumbent.best else None
 
     def _try_all_on(self, guide: Solution) -> None:
         with suppress(NoOptimumError), self._stage("With all units on"):
@@ -135,11 +139,10 @@ class _Search:
 
     def _while_it_pays(self, improve: Callable[[], object], activity: str) -> None:
         while not self._is_done():
-            before = self.incumbent.cost
+            before, excess = self.incumbent.cost, self._excess()
             with suppress(NoOptimumError), self._stage(activity):
                 improve()
-            excess = min(before - self.bound - self.gap * abs(before), abs(before))
-            if before - self.incumbent.cost <= _PAYING * max(excess, 0):
+            if before - self.incumbent.cost <= _PAYING * excess:
                 return
 
     def _run_rounds(self, bounding: Bounding, designs: Designs) -> None:
@@ -161,9 +164,8 @@ class _Search:
                 # One round's cuts are flat in the design, and across seams many rounds' are.
                 if number > 1 and not self.scheduler.has_seams and not self._is_done():
                     designs.try_point(bounding.lowest)
-            gained = left - (incumbent.cost - self.bound)
-            is_promising = gained > _PROMISING * left or bounding.possible - self.bound > 2 * _PROMISING * left
-            idle = 0 if is_promising else idle + 1
+            gain = max(left - (incumbent.cost - self.bound), _HOPE * (bounding.possible - self.bound))
+            idle = 0 if gain > _PROMISING * self._excess() else idle + 1
 
     def _narrowed(self, bounding: Bounding) -> Program:
         program, ceiling = self.program, self.incumbent.cost + self.incumbent.tolerance
@@ -194,6 +196,11 @@ class _Search:
         self.runner.standing = self.history[-1]
         self.control.report(activity, *self.history[-1])
         return self.control.labelled(activity)
+
+    def _excess(self) -> float:
+        """By how much the gap is too wide."""
+        cost = self.incumbent.cost
+        return max(cost - self.bound - self.gap * abs(cost), 0)
 
     def _is_done(self, share: float = 1) -> bool:
         return within(self.bound, self.incumbent.cost, share * self.gap) or self.incumbent.is_late

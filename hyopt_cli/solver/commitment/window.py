@@ -54,7 +54,9 @@ class Surroundings:
             rows, terms = rows[self._counts[rows]], terms[self._counts[rows]]
             matrix, share = sparse.csr_array(block[rows]), terms / users[rows]
             used = matrix @ values[window.columns]
-            lower, upper = (used + share * (end[rows] - activity[rows]) for end in (program.row_lower, program.row_upper))
+            lower, upper = (
+                used + share * (end[rows] - activity[rows]) for end in (program.row_lower, program.row_upper)
+            )
             own = self._own(window, values, is_decided, matrix, (lower, upper))
             outer = np.flatnonzero(terms < self._terms[rows])
             price, penalty = self._prices[rows[outer]], self._penalty[rows[outer]]
