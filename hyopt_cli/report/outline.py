@@ -25,6 +25,7 @@ from hyopt_cli.report.sections.selection import selection
 from hyopt_cli.report.sections.stability import stability
 from hyopt_cli.report.sections.storage import storage
 from hyopt_cli.report.sections.tree import tree
+from hyopt_cli.report.sections.value import value
 from hyopt_cli.report.sections.warnings import warnings
 from hyopt_cli.report.system import System
 
@@ -34,7 +35,13 @@ _OF_A_SYSTEM = (
     *(answer, warnings, failures, network, tree, costs),
     *(dispatch, storage, limits, prices, durations, risk, convergence),
 )
-_OF_A_STUDY = {"pareto": front, "stability": stability, "selection": selection, "alternatives": alternatives}
+_OF_A_STUDY = {
+    "pareto": front,
+    "stability": stability,
+    "selection": selection,
+    "value": value,
+    "alternatives": alternatives,
+}
 
 
 @dataclass(frozen=True, eq=False)

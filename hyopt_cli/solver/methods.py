@@ -5,13 +5,14 @@ from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
+from hyopt_cli.arrays import Floats
 from hyopt_cli.errors import NumericalError
 from hyopt_cli.model.program import Program
 from hyopt_cli.proof.duality import least
 from hyopt_cli.proof.sizes import real_sizes
 from hyopt_cli.solver.barrier.solve import solve_barrier
-from hyopt_cli.solver.by_scenario.solve import solve_by_scenario
-from hyopt_cli.solver.choice import is_slow_as_one, quickest_method
+from hyopt_cli.solver.choice import is_slow_as_one, quickest_method, suits_windows
+from hyopt_cli.solver.commitment.solve import solve_by_windows
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.decomposition.solve import solve_decomposed
 from hyopt_cli.solver.derived import without_integers
@@ -53,7 +54,18 @@ _STRICT = _on_program("with tighter tolerances", solve_strictly)
 _BY_BLOCKS = _on_program("by decomposition", solve_decomposed)
 _BY_BLOCKS_WHILE_QUICK = _on_program("by decomposition", partial(solve_decomposed, is_patient=False))
 _BARRIER = _on_program("by the barrier method", _solve_by_barrier)
-_BY_SCENARIO = _on_program("by decomposition", solve_by_scenario)
+_BY_WINDOWS = _on_program("by decomposition", solve_by_windows)
+
+
+def starting_from(values: Floats | None, program: Program, settings: Settings) -> Approach | None:
+    """A `first` method that can fall back on these feasible values. Under tight limits, schedules are hard to find."""
+    if values is None or len(values) != len(program.cost) or not _goes_by_windows(program, settings):
+        return None
+
+    def solve(view: View, settings: Settings, control: Control) -> Solution:
+        return solve_by_windows(view.program, settings, control, values / view.scaling.column)
+
+    return Approach(_BY_WINDOWS.manner, solve)
 
 
 def solve_program(
@@ -155,7 +167,7 @@ def _methods_for(program: Program, settings: Settings, control: Control) -> list
     if program.has_commitment and name != "direct":
         if name == "barrier":
             control.note("The barrier method cannot switch units on and off. Solving by decomposition instead.")
-        return [_BY_SCENARIO, _DIRECT, _STRICT]
+        return [_BY_WINDOWS] * _goes_by_windows(program, settings) + [_DIRECT, _STRICT]
     if name == "auto":
         name = quickest_method(program, _cores_of_cluster(settings, control) / settings.workers)
     if name != "decompose" and settings.scheduler is not None:
@@ -168,6 +180,11 @@ def _methods_for(program: Program, settings: Settings, control: Control) -> list
     if settings.method == "auto":
         return [_BY_BLOCKS_WHILE_QUICK, _BARRIER, _BY_BLOCKS, _DIRECT, _STRICT]
     return [_BY_BLOCKS, _DIRECT, _STRICT] if is_small else [_BY_BLOCKS, _BARRIER, _DIRECT, _STRICT]
+
+
+def _goes_by_windows(program: Program, settings: Settings) -> bool:
+    name = settings.method
+    return program.has_commitment and name != "direct" and (name != "auto" or suits_windows(program))
 
 
 def _cores_of_cluster(settings: Settings, control: Control) -> int:

@@ -1,0 +1,124 @@
+"""The best feasible solution so far, and the way from a schedule to such a solution."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.model.program import Program
+from hyopt_cli.proof.check import check
+from hyopt_cli.solver.commitment.linear import solve_linear
+from hyopt_cli.solver.commitment.plain import rounded_up
+from hyopt_cli.solver.commitment.scheduling import Draft, Scheduler
+from hyopt_cli.solver.commitment.sizes import built_whole, with_whole_design
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.derived import with_fixed, without_integers
+from hyopt_cli.solver.settings import Settings
+from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, StoppedError
+
+# The first is for saving money. The others are for making windows fit together, if they did not.
+_STIFFNESSES = (0.15, 1.0, 100.0, 100.0, 1e4)
+_TRIES_FOR_A_BETTER_ONE = 3
+_RESERVE = 1.5  # times the longest linear solve
+_GRACE_AFTER_INTERRUPT = 17.0  # seconds
+
+
+class Incumbent:
+    def __init__(self, scheduler: Scheduler, settings: Settings, control: Control) -> None:
+        self._scheduler, self._program = scheduler, scheduler.program
+        self._settings, self._control, self._reserve = settings, control, 0.0
+        self.best: Solution | None = None
+        self.found: list[Floats] = []
+        """Every feasible solution."""
+        self.known_schedules: Callable[[Floats], Floats | None] = lambda reference: None
+        """Where the search for a design's schedule can start."""
+        self.tolerance = 0.0
+        """Of the cost, for all windows together."""
+
+    @property
+    def cost(self) -> float:
+        return self.best.objective if self.best else math.inf
+
+    @property
+    def is_late(self) -> bool:
+        """Whether a new schedule could no longer be refitted."""
+        return self._control.interrupted or self._control.remaining <= self._reserve
+
+    def solve_linear(self, program: Program) -> Solution:
+        began = self._control.elapsed
+        solution = solve_linear(program, self._settings, self._grace if self._is_empty_handed else self._control)
+        self._reserve = max(self._reserve, _RESERVE * (self._control.elapsed - began))
+        return solution
+
+    def operate(self, guide: Solution) -> Solution | None:
+        """Schedule all time for the guide's design and prices, and refit. The guide may have units partly on."""
+        draft = Draft(guide.values, np.full(len(self._program.steps), guide is self.best))
+        start = self.known_schedules(guide.values)
+        for stiffness in _STIFFNESSES[: _TRIES_FOR_A_BETTER_ONE if self.best else None]:
+            with self.leaving_time():
+                draft = self._scheduler.schedule(draft, guide.duals, stiffness, self.tolerance, start)
+            if (solution := self.complete(draft)) or self.is_late:
+                return solution
+        return None
+
+    def adopt(self, values: Floats) -> None:
+        """Refitted, or as it is where the limits are so tight that a linear method finds no way in."""
+        no_duals = np.full(len(self._program.row_lower), np.nan)
+        if not self.refit(values) and (finding := check(self._program, values, no_duals, -math.inf, 1)).is_feasible:
+            self.best = Solution("solver-limit", "decompose", values, no_duals, finding.objective, -math.inf)
+            self.found.append(values)
+
+    def polish(self) -> None:
+        """Another pass, with the seams moved and at the prices of the best solution."""
+        if self.best:
+            self.operate(self.best)
+
+    def complete(self, draft: Draft) -> Solution | None:
+        """Where time ran out before a window's turn, its units are rounded up."""
+        if self._control.interrupted and self.best:
+            return None
+        with suppress(NoOptimumError):
+            return self.refit(draft.values if draft.is_decided.all() else rounded_up(self._program, draft))
+        return None
+
+    def refit(self, values: Floats) -> Solution | None:
+        """The cheapest design and dispatch with these units."""
+        with suppress(NoOptimumError, BreakdownError, StoppedError), self._control.labelled("Refitting"):
+            was_running, solution = not self._control.interrupted, self._with_units_of(values.round())
+            if was_running and self._is_empty_handed:  # a solve that is cut short has a vast design
+                solution = self._with_units_of(values.round())
+            self.found.append(solution.values)
+            if solution.objective < self.cost:
+                self.best = solution
+            return solution
+        return None
+
+    @property
+    def _is_empty_handed(self) -> bool:
+        return self._control.interrupted and self.best is None
+
+    @cached_property
+    def _grace(self) -> Control:
+        return Control(_GRACE_AFTER_INTERRUPT)
+
+    def _with_units_of(self, values: Floats) -> Solution:
+        program, is_built = self._program, built_whole(self._program)
+        try:
+            return self.solve_linear(without_integers(with_fixed(program, program.integer, values)))
+        except NoOptimumError:
+            if not (is_built & (program.lower < program.upper)).any():
+                raise
+        free = replace(with_fixed(program, program.integer & ~is_built, values), integer=is_built)
+        relaxed, gap = self.solve_linear(without_integers(free)), self._settings.gap_for(has_integers=True)
+        return with_whole_design(free, relaxed, self.solve_linear, gap, self._control)
+
+    @contextmanager
+    def leaving_time(self) -> Iterator[None]:
+        """For a refit."""
+        remaining = self._control.remaining
+        with self._control.within_share(1 - self._reserve / max(remaining, self._reserve, 1e-9)):
+            yield

@@ -1,0 +1,206 @@
+"""The search from start to finish: a bound, a design, and then better ones of each until they meet."""
+
+import math
+from collections.abc import Callable
+from contextlib import AbstractContextManager, closing, suppress
+from dataclasses import replace
+
+import numpy as np
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.model.program import Program
+from hyopt_cli.solver.commitment.bounding import Bounding
+from hyopt_cli.solver.commitment.designs import Designs
+from hyopt_cli.solver.commitment.incumbent import Incumbent
+from hyopt_cli.solver.commitment.linear import with_proven_bound
+from hyopt_cli.solver.commitment.narrowing import by_budget, by_extremes
+from hyopt_cli.solver.commitment.plain import all_on
+from hyopt_cli.solver.commitment.runner import Runner
+from hyopt_cli.solver.commitment.scheduling import Scheduler
+from hyopt_cli.solver.commitment.sizes import built_whole, with_whole_design
+from hyopt_cli.solver.commitment.timing import cut
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.derived import without_integers
+from hyopt_cli.solver.direct import solve_direct
+from hyopt_cli.solver.settings import Settings
+from hyopt_cli.solver.solution import Bracket, BreakdownError, NoOptimumError, Solution, Status, StoppedError, within
+
+_MOST_AS_ONE = 2000  # whole numbers, beyond which one integer program gets nowhere
+_RELAXING_SHARE = 0.6  # of the time
+_WINDOW_SHARE = 0.1  # of the gap, for all windows together
+_PAYING = 0.25  # of what the gap is too wide: what a pass must gain to earn another
+_PROMISING = 0.1  # likewise for a round
+_HOPE = 0.4  # of the most that the next round could prove, which counts as a gain
+_MOST_EXTREMES = 1e6  # links times non-zeros, for finding the range of each link
+_MOST_ROUNDS, _IDLE_ROUNDS = 25, 3
+_LONGER = 4  # times a window: the parts of a second series of rounds
+_AMPLE_SHARE = 0.5  # of the gap, below which no more designs are tried
+
+
+def solve_by_windows(program: Program, settings: Settings, control: Control, start: Floats | None = None) -> Solution:
+    """`start` is a solution to fall back on. Raises `BreakdownError` if no schedule gives a feasible design."""
+    with closing(Runner(settings, control)) as runner:
+        search = _Search(program, settings, control, runner)
+        with suppress(StoppedError):
+            search.run(start)
+    if search.incumbent.best is None:
+        if search.incumbent.is_late:
+            raise StoppedError(control.stop_reason or "time-limit")
+        raise BreakdownError("its schedules do not fit together")
+    return search.finish(search.incumbent.best)
+
+
+class _Search:
+    def __init__(self, program: Program, settings: Settings, control: Control, runner: Runner) -> None:
+        self.program, self.settings, self.control, self.runner = program, settings, control, runner
+        self.gap, self.scheduler = settings.gap_for(has_integers=True), Scheduler(program, runner)
+        self.incumbent, self.bound = Incumbent(self.scheduler, settings, control), -math.inf
+        self.history: list[Bracket] = []
+
+    def run(self, start: Floats | None) -> None:
+        relaxed, guide = self._relax()
+        if start is not None:
+            self.incumbent.adopt(start)
+        # One linear solve insures against a limit, and often settles a search for what is merely feasible.
+        if math.isfinite(self.control.remaining) or self.control.interrupted or within(0, abs(guide.objective), 0):
+            self._try_all_on(guide)
+        if self._is_done():
+            return
+        if self.scheduler.has_seams:
+            self._search_with_seams(relaxed, guide)
+        else:
+            self._search_by_scenario(relaxed, guide)
+
+    def finish(self, best: Solution) -> Solution:
+        reason: Status = self.control.stop_reason or ("time-limit" if self.incumbent.is_late else "solver-limit")
+        if not self._is_done():
+            if np.count_nonzero(self.program.integer) <= _MOST_AS_ONE:
+                best = self._as_one(best)
+                reason = self.control.stop_reason or reason
+            else:
+                self.control.note("Neither the design nor the bound improves any more. The gap is as far as they go.")
+        bound = min(self.bound, best.objective)
+        status = "optimal" if within(bound, best.objective, self.gap) else reason
+        history = (*self.history, (bound, best.objective))
+        return replace(best, status=status, method="decompose", lower_bound=bound, history=history)
+
+    def _relax(self) -> tuple[Solution, Solution]:
+        """With no whole units, and then with those of the design."""
+        linear, solve = without_integers(self.program), self.incumbent.solve_linear
+        with self.control.labelled("With units partly on"):
+            with self.control.within_share(_RELAXING_SHARE):
+                guide = relaxed = with_proven_bound(linear, solve(linear))
+            if built_whole(self.program).any():
+                guide = with_whole_design(self.program, relaxed, solve, self.gap, self.control)
+        self.bound, self.incumbent.tolerance = guide.lower_bound, _WINDOW_SHARE * self.gap * abs(guide.objective)
+        return relaxed, guide
+
+    def _search_with_seams(self, relaxed: Solution, guide: Solution) -> None:
+        if not (designs := self._first_design(guide)):
+            return
+        self._while_it_pays(self.incumbent.polish, "Scheduling again")
+        self._while_it_pays(designs.try_leap, "Trying a larger design")
+        for length in (self.scheduler.length, _LONGER * self.scheduler.length):
+            if not self._is_done() and (parts := cut(self.program, length))[-1]:
+                self._run_rounds(Bounding(self.program, parts, relaxed.duals, self.runner), designs)
+
+    def _search_by_scenario(self, relaxed: Solution, guide: Solution) -> None:
+        bounding = Bounding(self.program, self.program.steps.scenario, relaxed.duals, self.runner)
+        if not len(bounding.links):  # one solve of each scenario gives its schedule and its bound
+            self._price(bounding, "Scheduling", self.incumbent.tolerance)
+            self.incumbent.complete(bounding.nearest(guide.values))
+            return
+        if not (designs := self._first_design(guide)):
+            return
+        self._while_it_pays(designs.try_leap, "Trying a larger design")
+        self.incumbent.known_schedules = lambda reference: bounding.nearest(reference).values
+        self._run_rounds(bounding, designs)
+        for nudge in designs.nudges():
+            if not self._is_done(_AMPLE_SHARE):
+                with self._stage("Trying a design nearby"):
+                    designs.try_nudge(*nudge)
+
+    def _first_design(self, guide: Solution) -> Designs | None:
+        failure = None
+        try:
+            with self._stage("Scheduling"):
+                self.incumbent.operate(guide)
+        except NoOptimumError as error:
+            failure = error
+        if self.incumbent.best is None:
+            self._try_all_on(guide)
+        if failure and self.incumbent.best is None:
+            raise failure
+        return Designs(self.program, self.incumbent, guide.values) if self.incumbent.best else None
+
+    def _try_all_on(self, guide: Solution) -> None:
+        with suppress(NoOptimumError), self._stage("With all units on"):
+            self.incumbent.refit(all_on(self.program, guide.values))
+
+    def _while_it_pays(self, improve: Callable[[], object], activity: str) -> None:
+        while not self._is_done():
+            before, excess = self.incumbent.cost, self._excess()
+            with suppress(NoOptimumError), self._stage(activity):
+                improve()
+            if before - self.incumbent.cost <= _PAYING * excess:
+                return
+
+    def _run_rounds(self, bounding: Bounding, designs: Designs) -> None:
+        incumbent, told, idle = self.incumbent, 0, 0
+        for number in range(1, _MOST_ROUNDS + 1):
+            if self._is_done() or idle >= _IDLE_ROUNDS:
+                return
+            if number == 1:
+                bounding.keep_within(self._narrowed(bounding))
+            for values in incumbent.found[told:]:
+                bounding.remember(values)
+            told, left = len(incumbent.found), incumbent.cost - self.bound
+            tolerance = max(incumbent.tolerance, _WINDOW_SHARE * min(left, abs(incumbent.cost)))
+            if not self._price(bounding, f"Round {number}, pricing the design", tolerance) or self._is_done():
+                return
+            with suppress(BreakdownError), self._stage(f"Round {number}, trying a design"):
+                bounding.move_prices()
+                designs.try_point(bounding.mix)
+                # One round's cuts are flat in the design, and across seams many rounds' are.
+                if number > 1 and not self.scheduler.has_seams and not self._is_done():
+                    designs.try_point(bounding.lowest)
+            gain = max(left - (incumbent.cost - self.bound), _HOPE * (bounding.possible - self.bound))
+            idle = 0 if gain > _PROMISING * self._excess() else idle + 1
+
+    def _narrowed(self, bounding: Bounding) -> Program:
+        program, ceiling = self.program, self.incumbent.cost + self.incumbent.tolerance
+        links = bounding.links[bounding.links < len(program.cost)]
+        with self._stage("Narrowing the design"):
+            if self.scheduler.has_seams or len(links) * program.matrix.nnz > _MOST_EXTREMES:
+                return by_budget(program, ceiling, self.incumbent.solve_linear)
+            return by_extremes(program, links, ceiling, self.control)
+
+    def _price(self, bounding: Bounding, activity: str, tolerance: float) -> bool:
+        with suppress(BreakdownError), self._stage(activity), self.incumbent.leaving_time():
+            bounding.run_round(tolerance)
+            self.bound = max(self.bound, bounding.bound)
+            return True
+        return False
+
+    def _as_one(self, best: Solution) -> Solution:
+        self.control.note("Solving in parts did not close the gap. Going on with one integer program.")
+        with suppress(StoppedError, BreakdownError, NoOptimumError):
+            enough = self.bound + self.gap * abs(self.bound) / (1 + self.gap) if self.bound > -math.inf else -math.inf
+            solution = solve_direct(self.program, self.settings, self.control, best.values, enough)
+            self.bound = max(self.bound, solution.lower_bound)
+            return min(solution, best, key=lambda each: each.objective)
+        return best
+
+    def _stage(self, activity: str) -> AbstractContextManager[None]:
+        self.history.append((self.bound, self.incumbent.cost))
+        self.runner.standing = self.history[-1]
+        self.control.report(activity, *self.history[-1])
+        return self.control.labelled(activity)
+
+    def _excess(self) -> float:
+        """By how much the gap is too wide."""
+        cost = self.incumbent.cost
+        return max(cost - self.bound - self.gap * abs(cost), 0)
+
+    def _is_done(self, share: float = 1) -> bool:
+        return within(self.bound, self.incumbent.cost, share * self.gap) or self.incumbent.is_late
