@@ -56,6 +56,7 @@ time:
 # Combine a time structure with a choice of scenarios: --variant 1x5 --variant mean+min-groups
 variants:
   # Time structures, as periods x years. Without one, it is 1x1.
+  1x1: {}
   1x5: {time.duration: 5y, time.data.end: 2022-12-01}
   1x20: {time.duration: 20y, time.data: {start: 2002-12-01, end: 2022-12-01}}
   5x1:
@@ -75,6 +76,7 @@ variants:
 
   # Scenarios: one or two weeks for each season, at random (fan) or in order (groups).
   # Without one, it is the full history.
+  full: {}
   mean-fan:        {time.select: {method: mean, grouped: false}}
   mean-groups:     {time.select: {method: mean, grouped: true}}
   mean+min-fan:    {time.select: {method: mean+min, grouped: false}}

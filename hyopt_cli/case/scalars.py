@@ -117,6 +117,12 @@ PositiveShare = Annotated[
     _require(lambda x: 0 < x <= 1, "a share above 0 and at most 1 (write 5% as 0.05)"),
     _number_schema(exclusiveMinimum=0, maximum=1),
 ]
+Latitude = Annotated[
+    Number, _require(lambda x: abs(x) <= 90, "in degrees, from -90 to 90"), _number_schema(minimum=-90, maximum=90)
+]
+Longitude = Annotated[
+    Number, _require(lambda x: abs(x) <= 180, "in degrees, from -180 to 180"), _number_schema(minimum=-180, maximum=180)
+]
 SignedLimit = Annotated[float, BeforeValidator(_parse_limit), _number_schema(rf"{_NUMBER}|\.?inf")]
 Limit = Annotated[
     SignedLimit,

@@ -20,8 +20,8 @@ from hyopt_cli.case.components import (
     Storage,
 )
 from hyopt_cli.case.limits import Limit
-from hyopt_cli.case.scalars import Share, Text, describe
-from hyopt_cli.case.section import Name, Section
+from hyopt_cli.case.scalars import Duration, Share, Text, describe
+from hyopt_cli.case.section import BusName, Name, Section
 from hyopt_cli.case.series import Series
 from hyopt_cli.case.time import Time
 from hyopt_cli.case.values import ByNode, NodeNumber, NodeSignedLimit, SeriesRef, varying_values
@@ -47,6 +47,10 @@ class Economics(Section):
     """Cost per unit of emissions."""
     emission_cap: NodeSignedLimit = math.inf
     """The most that may be emitted, expected per year, in each node. Below 0, so much must be removed."""
+    product: BusName | None = None
+    """The bus that the system is for: results give the cost of a unit there. By default the only one with demand."""
+    project_life: Duration | None = None
+    """How long cash flows run. By default the horizon; for a year or less, the largest investment's lifetime."""
 
 
 class Risk(Section):
@@ -159,3 +163,8 @@ KINDS: dict[str, type[Component]] = {
 
 def capacity_name(component: str, key: str = "capacity") -> str:
     return component if key == "capacity" else f"{component}.{key}"
+
+
+def owner_of(label: str) -> str:
+    """The component that a capacity, or any other dotted label, belongs to."""
+    return label.partition(".")[0]

@@ -12,15 +12,16 @@ from hyopt_cli.errors import InputError, Problem
 def export(
     *,
     source: Annotated[Path, typer.Argument(metavar="CASE|RESULT.nc", help="A case or a result.", readable=False)],
-    output: Annotated[Path, o.output("PATH", "For a case, FILE.lp or FILE.mps. For a result, a folder")],
+    output: Annotated[Path, o.output("PATH", "For a case, FILE.lp or FILE.mps. For a result, FILE.xlsx or a folder")],
     variants: o.Variants = None,
     assignments: o.Assignments = None,
     force: o.Force = False,
     showing: o.Showing,
 ) -> None:
-    """Write a case's model as LP or MPS, or a result as CSV.
+    """Write a case's model as LP or MPS, or a result as a workbook or as CSV.
 
     Example: hyopt export offshore.yaml --variant mean-fan -o model.lp
+    Example: hyopt export offshore.nc -o offshore.xlsx
     Example: hyopt export offshore.nc -o tables
     """
     from hyopt_cli.results.netcdf import is_netcdf
@@ -28,7 +29,10 @@ def export(
     if is_netcdf(source):
         if variants or assignments:
             raise InputError("--variant and --set change a case, not a result. Solve again with them.")
-        written = f"{_export_result(source, output, force)} tables to {output}"
+        if output.suffix.lower() == ".xlsx" and not output.is_dir():
+            written = _export_workbook(source, output, force)
+        else:
+            written = f"{_export_result(source, output, force)} tables to {output}"
     else:
         _export_model(o.Source(source, variants, assignments), output)
         written = str(output)
@@ -45,6 +49,21 @@ def _export_model(source: o.Source, output: Path) -> None:
     case = source.open()
     check_writable(output, case.files)
     write_model(build_model(case).program, output)
+
+
+def _export_workbook(source: Path, output: Path, force: bool) -> str:
+    from hyopt_cli.results.netcdf import read_result, refusing_damage
+    from hyopt_cli.results.sheets import sheets_of
+    from hyopt_cli.results.workbook import check_replaceable, write_workbook
+
+    result = read_result(source)
+    if not force:
+        check_replaceable(output)
+    with refusing_damage(source):
+        sheets, notes = sheets_of(result, str(source))
+    write_workbook(sheets, output)
+    o.warn(Problem(note, str(output)) for note in notes)
+    return f"{len(sheets)} sheets to {output}"
 
 
 def _export_result(source: Path, folder: Path, force: bool) -> int:

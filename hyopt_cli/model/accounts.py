@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from hyopt_cli.arrays import Floats
+from hyopt_cli.case.spec import owner_of
 from hyopt_cli.model.build import Model
 from hyopt_cli.model.terms import Charge
 
@@ -12,6 +13,7 @@ COST_PARTS = (
     *("investment", "fixed", "operation", "starts", "running", "carbon", "shortage"),
     *("purchases", "sales", "contract_revenue", "contract_penalty", "risk", "peak_charge"),
 )
+REVENUE_PARTS = ("sales", "contract_revenue")
 
 
 class Accounts:
@@ -27,6 +29,17 @@ class Accounts:
         for part, by_step, paid in self._paid:
             yearly[COST_PARTS.index(part)] += horizon.per_year(paid) if by_step else paid
         yearly[COST_PARTS.index("risk")] = self._model.case.spec.risk.beta * (self.tails[1] - self.expected_cost)
+        return yearly * horizon.nodes.weight
+
+    @cached_property
+    def by_component(self) -> Floats:
+        """By component, part and node. Risk is the whole system's, and no component has any."""
+        horizon, position = self._horizon, {name: n for n, (name, _) in enumerate(self._model.case.spec.components())}
+        yearly = np.zeros((len(position), len(COST_PARTS), len(horizon.nodes.names)))
+        for part, charge in self._model.costs:
+            members, paid = self._model.program.columns[charge.variable].indexes[0], self._by_member(charge)
+            owners = [position[owner_of(member)] for member in members]
+            np.add.at(yearly[:, COST_PARTS.index(part)], owners, horizon.per_year(paid) if charge.is_hourly else paid)
         return yearly * horizon.nodes.weight
 
     @cached_property
@@ -55,11 +68,14 @@ class Accounts:
         return self._horizon.per_year(hourly)
 
     def _total(self, charge: Charge) -> Floats:
+        return np.asarray(self._by_member(charge).sum(axis=0))
+
+    def _by_member(self, charge: Charge) -> Floats:
         family = self._model.program.columns[charge.variable]
         grid = family.arrange(self._values).to_numpy()
         if charge.is_hourly and family.dims[-1] != "step":
             grid = grid[:, self._horizon.owner_of_steps(family.dims[-1])]
-        return np.asarray((grid * charge.factor.to_numpy().reshape(len(grid), -1)).sum(axis=0))
+        return np.asarray(grid * charge.factor.to_numpy().reshape(len(grid), -1))
 
 
 def tail_measures(costs: Floats, weights: Floats, alpha: float) -> tuple[float, float]:

@@ -51,7 +51,7 @@ def add_capacity(f: Formulation) -> None:
     if any(c.build_cost for c in components.specs):
         lump = components.per_node(lambda c: c.build_cost) * annuity * paying_weight / node_weight
         building = f.variable("building", components, "node", upper=1, where=lump > 0, integer=True)
-        largest = lump.copy(data=[_largest_builds(f.case, c) for c in components.specs]).where(lump > 0, 0)
+        largest = lump.copy(data=[largest_builds(f.case, c) for c in components.specs]).where(lump > 0, 0)
         f.require("build_decision", lambda: built <= building * largest, lump > 0)
         f.pay("investment", building, lump)
 
@@ -76,7 +76,7 @@ def annuity_factor(rate: float, years: Floats) -> Floats:
     return rate / -np.expm1(-years * math.log1p(rate)) if rate else 1 / years
 
 
-def _largest_builds(case: Case, terms: Investment) -> Floats:
+def largest_builds(case: Case, terms: Investment) -> Floats:
     """By building node: what `max` leaves room for in the nodes that it serves."""
     serves, highest = case.serves(terms), case.per_node(terms.max)[:, np.newaxis]
     if not terms.retire:

@@ -46,11 +46,16 @@ class Caption:
 
 
 @dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
 class Alert:
     text: str
 
 
-Block = str | Caption | Alert | Tiles | Table | Chart | Timeline
+Block = str | Caption | Heading | Alert | Tiles | Table | Chart | Timeline
 
 
 @dataclass(frozen=True)

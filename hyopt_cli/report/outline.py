@@ -1,36 +1,40 @@
 """Which sections each result gets, and what it is called."""
 
 import json
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 import xarray as xr
 
-from hyopt_cli.errors import InputError, Problem
 from hyopt_cli.report.content import Section
+from hyopt_cli.report.labels import groups_of, labels_of
 from hyopt_cli.report.sections.answer import answer
+from hyopt_cli.report.sections.cash_flow import cash_flow
 from hyopt_cli.report.sections.comparison import Headline, comparison, headline_of
 from hyopt_cli.report.sections.convergence import convergence
-from hyopt_cli.report.sections.costs import costs, risk
+from hyopt_cli.report.sections.costs import costs
 from hyopt_cli.report.sections.dispatch import dispatch
 from hyopt_cli.report.sections.durations import durations, prices
 from hyopt_cli.report.sections.failures import failures
 from hyopt_cli.report.sections.front import front
 from hyopt_cli.report.sections.limits import limits
 from hyopt_cli.report.sections.network import network
+from hyopt_cli.report.sections.regions import regions
+from hyopt_cli.report.sections.risk import risk
 from hyopt_cli.report.sections.selection import selection
 from hyopt_cli.report.sections.stability import stability
 from hyopt_cli.report.sections.storage import storage
 from hyopt_cli.report.sections.tree import tree
 from hyopt_cli.report.sections.warnings import warnings
+from hyopt_cli.report.sections.worth import worth
 from hyopt_cli.report.system import System
+from hyopt_cli.results.netcdf import refusing_damage
 
 MOST_IN_FULL = 16
 
 _OF_A_SYSTEM = (
-    *(answer, warnings, failures, network, tree, costs),
+    *(answer, warnings, failures, regions, network, tree, costs, cash_flow, worth),
     *(dispatch, storage, limits, prices, durations, risk, convergence),
 )
 _OF_A_STUDY = {"pareto": front, "stability": stability, "selection": selection}
@@ -64,18 +68,15 @@ def outline_of(results: Iterable[tuple[Path, xr.Dataset]]) -> Outline:
     """It draws one result at a time from `results`, and keeps little of those that are only compared."""
     entries: list[_Entry] = []
     for path, result in results:
-        try:
+        with refusing_damage(path):
             entries.append(_entry(path, result, in_full=sum(bool(e.headline) for e in entries) < MOST_IN_FULL))
-        except (KeyError, InputError) as error:
-            cause = str(error.args[0]).partition(". ")[0]
-            message = f"A part of this result is missing or changed ({cause}). Give the file as hyopt wrote it."
-            raise InputError(Problem(message, str(path))) from None
-    labelled = dict(zip(_labels(entries), entries, strict=True))
+    labelled = dict(zip(labels_of([e.path for e in entries], [e.swept for e in entries]), entries, strict=True))
     headlines = {label: entry.headline for label, entry in labelled.items() if entry.headline}
+    groups = groups_of([entry.swept for entry in entries if entry.headline])
     names = {entry.name for entry in entries}
     return Outline(
         title=names.pop() if len(names) == 1 else f"{len(entries)} results",
-        comparison=comparison(headlines) if len(headlines) > 1 else [],
+        comparison=comparison(headlines, groups) if len(headlines) > 1 else [],
         chapters=[Chapter(label, entry.name, entry.sections) for label, entry in labelled.items() if entry.sections],
         results=len(entries),
     )
@@ -88,21 +89,3 @@ def _entry(path: Path, result: xr.Dataset, *, in_full: bool) -> _Entry:
     system = System(result, str(path))
     sections = [section for topic in _OF_A_SYSTEM if in_full for section in topic(system)]
     return _Entry(path, name, swept, headline_of(system), sections)
-
-
-def _labels(entries: Sequence[_Entry]) -> list[str]:
-    """The shortest kind that tells them apart: what was swept, the file's name, or its path."""
-    keys = dict.fromkeys(key for each in entries for key in each.swept)
-    varied = [key for key in keys if len({each.swept.get(key) for each in entries if each.swept}) > 1]
-    swept = [", ".join(_named(key, each.swept[key]) for key in varied if key in each.swept) for each in entries]
-    for labels in (
-        [own or each.path.stem for own, each in zip(swept, entries, strict=True)],
-        [each.path.stem for each in entries],
-    ):
-        if len(set(labels)) == len(labels):
-            return labels
-    return [str(each.path) for each in entries]
-
-
-def _named(key: str, value: str) -> str:
-    return value if re.fullmatch(r"variant( \d+)?", key) else f"{'.'.join(key.split('.')[1:]) or key} = {value}"

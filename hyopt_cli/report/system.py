@@ -8,12 +8,16 @@ import numpy as np
 import xarray as xr
 
 from hyopt_cli.arrays import Floats, Ints
-from hyopt_cli.case.components.kind import port_name
+from hyopt_cli.case.spec import owner_of
 from hyopt_cli.clock import HOUR
+from hyopt_cli.figures import scaled_unit
 from hyopt_cli.report.content import MOST_VIEWS
 from hyopt_cli.report.figure import ALARM, MUTED, PALETTE, colour
+from hyopt_cli.results.performance import feeds_of
 from hyopt_cli.results.stored_case import StoredCase
 from hyopt_cli.results.summary import first_steps
+from hyopt_cli.results.technologies import label_of, shown_sizes
+from hyopt_cli.results.units import rate_unit
 
 NOT_SERVED, SPILL = "not served", "spilt"
 _ROUNDING = 1e-7  # of the largest flow at the bus
@@ -30,7 +34,7 @@ class System:
         return self.result[name].to_numpy()
 
     def of(self, variable: str, member: str) -> Floats:
-        return np.asarray(self[variable][self[str(self.result[variable].dims[0])].tolist().index(member)])
+        return self.case.of(variable, member)
 
     @cached_property
     def seconds(self) -> Floats:
@@ -39,19 +43,6 @@ class System:
     @cached_property
     def first_steps(self) -> Ints:
         return first_steps(self.result)
-
-    @cached_property
-    def parents(self) -> Ints:
-        """By node; -1 for the root."""
-        return self.result.get_index("node").get_indexer(self["node_parent"])
-
-    @cached_property
-    def leaf_paths(self) -> list[list[int]]:
-        """From the root to each leaf, with those that share a start kept together."""
-        paths: list[list[int]] = []
-        for node, parent in enumerate(self.parents):  # a parent comes before its children
-            paths.append([*(paths[parent] if parent >= 0 else []), node])
-        return sorted(paths[leaf] for leaf in np.setdiff1d(range(len(paths)), self.parents))
 
     @cached_property
     def step_node(self) -> Ints:
@@ -72,12 +63,36 @@ class System:
         shortage = self["shortage"][self["load_bus"] == bus].sum(axis=0)
         return np.where(shortage > _ROUNDING * np.abs(self.demand(bus)).max(), shortage, 0)
 
+    @cached_property
+    def label_colours(self) -> dict[str, str]:
+        """For components and capacities, or their technologies. Those that have flows come first."""
+        components = dict(self.spec.components())
+        owners = sorted(components, key=lambda name: not components[name].flows())
+        position = {label: n for n, label in enumerate(dict.fromkeys(label_of(self.case, name) for name in owners))}
+        names = [*owners, *self.spec.capacities()]
+        return {label_of(self.case, name): colour(position[label_of(self.case, owner_of(name))]) for name in names}
+
     def colours(self, bus: str) -> dict[str, str]:
-        """A component keeps its colour from bus to bus, as long as there are enough to go round."""
-        names = [name for name, component in self.spec.components() if component.flows()]
-        if len(names) > len(PALETTE):
-            names = list(dict.fromkeys([*dict(self.shown_flows.get(bus, ())), *self.spec.storages]))
-        return {name: colour(position) for position, name in enumerate(names)} | {NOT_SERVED: ALARM, SPILL: MUTED}
+        """By label and by storage. Each keeps its colour from bus to bus, as long as there are enough to go round."""
+        colours, storages = self.label_colours, {name: label_of(self.case, name) for name in self.spec.storages}
+        if len({label_of(self.case, name) for name, own in self.spec.components() if own.flows()}) > len(PALETTE):
+            labels = dict.fromkeys([*dict(self.shown_flows.get(bus, ())), *storages.values()])
+            colours = {label: colour(position) for position, label in enumerate(labels)}
+        return {name: colours[label] for name, label in storages.items()} | colours | {NOT_SERVED: ALARM, SPILL: MUTED}
+
+    @cached_property
+    def shown_storages(self) -> list[str]:
+        """Those that hold anything."""
+        sizes = shown_sizes(self.case)
+        return [name for name in self.spec.storages if sizes.loc[name].any()]
+
+    def flow_unit(self, bus: str) -> tuple[float, str]:
+        """A factor and its unit for the axis of a bus that is shown."""
+        largest = max(np.abs(rates).max() for _, rates in self.shown_flows[bus])
+        return scaled_unit(largest, rate_unit(self.spec.buses[bus].unit))
+
+    def level_unit(self, storage: str) -> tuple[float, str]:
+        return scaled_unit(self.of("capacity", storage).max(), self.spec.buses[self.spec.storages[storage].bus].unit)
 
     def price_unit(self, bus: str) -> str:
         return f"{self.currency or 'price'}/{self.spec.buses[bus].unit}"
@@ -94,12 +109,11 @@ class System:
         return [(name, np.where(np.abs(rates) > noise, rates, 0)) for name, rates in flows if abs(rates).max() > noise]
 
     def _flows(self, bus: str) -> Iterator[tuple[str, Floats]]:
-        for name, component in self.spec.components():
-            for rate, feeds in component.flows().items():
-                for feed in (feed for feed in feeds if feed.bus == bus):
-                    ratio = feed.ratio
-                    rates = self.of("port_flow", port_name(name, bus)) if ratio is None else ratio * self.of(rate, name)
-                    parts = (rates.clip(min=0), rates.clip(max=0)) if component.rates[rate].is_signed else (rates,)
-                    yield from ((name, part) for part in parts)
+        """Those of one technology and direction are one."""
+        summed: dict[tuple[str, bool], Floats] = {}
+        for name, _, rates in feeds_of(self.case, bus):
+            key = label_of(self.case, name), bool(rates.sum() > 0)
+            summed[key] = summed[key] + rates if key in summed else rates
+        yield from ((label, rates) for (label, _), rates in summed.items())
         yield SPILL, -self.of("spill", bus)
         yield NOT_SERVED, self.unserved(bus)

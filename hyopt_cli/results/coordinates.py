@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hyopt_cli.case.places import Places
 from hyopt_cli.case.spec import KINDS, Spec
 from hyopt_cli.clock import HOUR, YEAR
 from hyopt_cli.horizon.structure import NONE, Horizon
@@ -48,12 +49,16 @@ def time_coordinates(horizon: Horizon) -> Coordinates:
 
 
 def component_coordinates(spec: Spec) -> Coordinates:
-    capacities = spec.capacities()
+    capacities, places = spec.capacities(), Places(spec)
     units = ((spec.buses[sized.bus].unit, sized.is_rate) for sized in capacities.values())
     coordinates: Coordinates = {
         "bus": ("bus", text(spec.buses)),
         "bus_carrier": ("bus", text(bus.carrier for bus in spec.buses.values())),
         "bus_unit": ("bus", text(bus.unit for bus in spec.buses.values())),
+        "bus_region": ("bus", text(places.of_bus.values())),
+        "account": ("account", text(places.technologies)),
+        "account_technology": ("account", text(places.technologies.values())),
+        "account_region": ("account", text(places.of_component.values())),
         "component": ("component", text(capacities)),
         "component_unit": (
             "component",

@@ -9,15 +9,17 @@ from hyopt_cli.results.limits import add_limits
 from hyopt_cli.results.money import add_costs, add_prices
 from hyopt_cli.results.quantities import add_design, add_flows, add_ports, add_storage, add_units
 from hyopt_cli.results.readout import Readout
+from hyopt_cli.results.worth import add_worth
 from hyopt_cli.solver.solution import Solution
 
 _VARIABLES = (add_design, add_flows, add_ports, add_storage, add_units, add_costs, add_prices, add_limits)
 
 
-def build_dataset(model: Model, solution: Solution, seconds: float) -> xr.Dataset:
+def build_dataset(model: Model, solution: Solution, seconds: float, *, with_worth: bool = True) -> xr.Dataset:
+    """The worth of capacities and bounds can take small solves, which a study that drops it should skip."""
     case, readout = model.case, Readout(model, solution)
     solution = readout.solution
-    for add_variables in (*_VARIABLES, _add_convergence):
+    for add_variables in (*_VARIABLES, *[add_worth] * with_worth, _add_convergence):
         add_variables(readout)
     attributes = {
         "status": solution.status,

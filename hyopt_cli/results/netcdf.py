@@ -2,6 +2,8 @@
 
 import os
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +49,17 @@ def _as_bytes(result: xr.Dataset) -> bytes:
 
 def is_netcdf(path: Path) -> bool:
     return path.suffix.lower() in {".nc", ".nc4"}
+
+
+@contextmanager
+def refusing_damage(path: Path) -> Iterator[None]:
+    """Around code that reads a result, which somebody may have edited."""
+    try:
+        yield
+    except (KeyError, InputError) as error:
+        cause = str(error.args[0]).partition(". ")[0]
+        message = f"A part of this result is missing or changed ({cause}). Give the file as hyopt wrote it."
+        raise InputError(Problem(message, str(path))) from None
 
 
 def read_result(path: str | os.PathLike[str]) -> xr.Dataset:

@@ -8,6 +8,7 @@ import xarray as xr
 
 from hyopt_cli.arrays import Ints
 from hyopt_cli.clock import HOUR, HOURS_PER_YEAR
+from hyopt_cli.results.money_summary import money_summary
 from hyopt_cli.results.stored_case import StoredCase
 from hyopt_cli.results.warnings import warnings_of
 
@@ -16,7 +17,7 @@ Summary = dict[str, Any]
 
 def summarise(result: xr.Dataset) -> Summary:
     """The JSON of `hyopt solve`. Yearly amounts are expectations over a node's scenarios."""
-    attributes = result.attrs
+    attributes, case = result.attrs, StoredCase(result)
     return {
         "name": attributes["name"],
         "status": attributes["status"],
@@ -40,7 +41,8 @@ def summarise(result: xr.Dataset) -> Summary:
         "limits": limit_figures(result),
         "profit": -float(attributes["objective"]),
         "levelised_cost": levelised_cost(result),
-        "warnings": warnings_of(StoredCase(result)),
+        **money_summary(case),
+        "warnings": warnings_of(case),
         "seconds": float(attributes["seconds"]),
     }
 

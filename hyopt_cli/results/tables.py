@@ -9,13 +9,13 @@ import xarray as xr
 from hyopt_cli.errors import InputError, Problem
 from hyopt_cli.files import as_spreadsheet_text, replacing
 
-_TIME_DIMS = ("step", "scenario", "group", "node")
-_STEP_COLUMNS = ("step_node", "step_group", "step_scenario", "time", "duration")
+_LISTED = ("step", "scenario", "group", "node", "component", "account", "bound", "bus", "failure", "run", "sample")
+STEP_COLUMNS = ("step_node", "step_group", "step_scenario", "time", "duration")
 
 
 def write_tables(result: xr.Dataset, folder: Path, *, force: bool = False) -> int:
     """Returns how many were written. Without `force`, only an earlier export's tables are replaced."""
-    tables = dict(_tables(result))
+    tables = dict(tables_of(result))
     summary, taken = folder / "summary.csv", [path for name in tables if (path := folder / f"{name}.csv").exists()]
     if taken and not force and not (summary.is_file() and b"hyopt_version" in summary.read_bytes()):
         raise InputError(
@@ -26,11 +26,11 @@ def write_tables(result: xr.Dataset, folder: Path, *, force: bool = False) -> in
     return len(tables)
 
 
-def _tables(result: xr.Dataset) -> Iterator[tuple[str, pd.DataFrame]]:
+def tables_of(result: xr.Dataset) -> Iterator[tuple[str, pd.DataFrame]]:
     """A table for each variable, with a row for each time and a column for each member; and the time tables."""
     attributes = {key: value for key, value in result.attrs.items() if key != "case"}
     yield "summary", pd.DataFrame({"key": list(attributes), "value": list(attributes.values())})
-    for dim in filter(result.dims.__contains__, (*_TIME_DIMS, "component", "bus", "failure", "run", "sample")):
+    for dim in filter(result.dims.__contains__, _LISTED):
         yield (
             f"{dim}_list",
             pd.DataFrame({name: c.to_numpy() for name, c in result.coords.items() if c.dims == (dim,)}),
@@ -40,7 +40,7 @@ def _tables(result: xr.Dataset) -> Iterator[tuple[str, pd.DataFrame]]:
             yield str(name), variable.to_series().reset_index()
         elif variable.size:
             rows = variable.dims[-1]
-            labels = (rows, *(_STEP_COLUMNS if rows == "step" else ()))
+            labels = (rows, *(STEP_COLUMNS if rows == "step" else ()))
             members = variable[variable.dims[0]].to_numpy() if variable.ndim == 2 else [name]
             values = pd.DataFrame(variable.to_numpy().T, columns=members)
             yield (

@@ -1,12 +1,14 @@
 """A result in words and rows, for the terminal and the report alike."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from hyopt_cli.figures import figure, money
+from hyopt_cli.arrays import Floats
+from hyopt_cli.figures import counted, figure, money, scaled_unit
 from hyopt_cli.results.summary import limit_figures, per_year, units_of
 
 NOISE = 1e-9  # of the largest figure beside it
@@ -28,6 +30,26 @@ _YEARLY_AMOUNTS = {
 }
 
 Row = tuple[str, str, Sequence[float]]
+
+
+class TextTable(NamedTuple):
+    """The first `labels` columns are text, and the others numbers."""
+
+    headers: list[str]
+    rows: list[list[str]]
+    labels: int = 1
+
+    def without_column(self, at: int) -> "TextTable":
+        headers, *rows = ([*row[:at], *row[at + 1 :]] for row in (self.headers, *self.rows))
+        return TextTable(headers, rows, self.labels - (at < self.labels))
+
+    def without_empty_columns(self) -> "TextTable":
+        empty = [at for at in range(self.labels, len(self.headers)) if not any(row[at] for row in self.rows)]
+        return self.without_column(empty[0]).without_empty_columns() if empty else self
+
+
+def in_words(key: str) -> str:
+    return key.replace("_", " ")
 
 
 def cost_or_profit(result: xr.Dataset) -> tuple[str, str]:
@@ -56,18 +78,28 @@ def span_of(result: xr.Dataset) -> str:
     count, unit = (years, "year") if years >= 1 else (365 * years, "day")
     remarks = ["expected"] if (result["node_probability"] < 1).any() else []
     remarks += ["discounted"] if (result["node_discounted_years"] < result["node_duration"] - 1e-9).any() else []
-    return f"{figure(count)} {unit}{'s' * (figure(count) != '1')}" + (f" ({', '.join(remarks)})" if remarks else "")
+    return counted(count, unit) + (f" ({', '.join(remarks)})" if remarks else "")
 
 
-def yearly_amounts(result: xr.Dataset) -> Iterator[Row]:
+def yearly_amounts(result: xr.Dataset, label_of: Callable[[str], str]) -> Iterator[Row]:
+    """Components with one label are summed."""
+    sums: dict[tuple[str, str], Floats] = {}
+    for label, unit, values in _yearly_amounts(result, label_of):
+        sums[label, unit] = sums.get((label, unit), 0) + np.asarray(values)
+    for (label, unit), amounts in sums.items():
+        factor, shown = scaled_unit(np.abs(amounts).max(), unit)
+        yield label, shown, (amounts / factor).tolist()
+
+
+def _yearly_amounts(result: xr.Dataset, label_of: Callable[[str], str]) -> Iterator[Row]:
     for variable, label in _YEARLY_AMOUNTS.items():
         amounts = per_year(result, variable)
         dim = str(amounts.dims[0])
         for name, unit, values in zip(amounts[dim].to_numpy(), units_of(result, dim), amounts.to_numpy(), strict=True):
             if values.any() and (variable != "curtailment" or _follows_the_weather(result, name)):
-                yield f"{label} {name}", unit, values
+                yield f"{label} {name if dim == 'bus' else label_of(name)}", unit, values
     for name, starts in per_year(result, result["starts"] / result["duration"]).to_pandas().iterrows():
-        yield f"starts of {name}", "", starts.tolist()
+        yield f"starts of {label_of(str(name))}", "", starts.tolist()
     if result["emissions"].any():
         yield "emissions", "", result["emissions"].to_numpy().tolist()
     if result.attrs["risk_beta"]:

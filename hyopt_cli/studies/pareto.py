@@ -87,7 +87,7 @@ class _Study:
         return solution
 
     def _point(self, solution: Solution) -> _Point:
-        result = build_dataset(self.model, solution, 0)
+        result = build_dataset(self.model, solution, 0, with_worth=False)
         return _Point(result["cost"].sum().item(), self.measure.of(result, solution.values), result)
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from hyopt_cli.clock import HOUR, format_duration
-from hyopt_cli.figures import figure, money, percent
+from hyopt_cli.figures import figure, money, percent, spoken
 from hyopt_cli.results.wording import failure_in_words
 from hyopt_cli.terminal.style import console, print_table
 
@@ -19,7 +19,7 @@ def print_evaluation(check: dict[str, Any]) -> None:
     if check.get("regret") is not None:
         share = percent(check["regret"] / abs(check["optimum"])) if check["optimum"] else "-"
         out.print(
-            f"Regret {_money(check, check['regret'])} ({share}) over the optimum of {figure(check['optimum'], 6)}"
+            f"Regret {_money(check, check['regret'])} ({share}) over the optimum of {spoken(check['optimum'], 6)}"
         )
     elif "optimum" in check:
         out.print(f"A design that holds costs {_money(check, check['optimum'])}")
@@ -36,7 +36,7 @@ def print_rolling(check: dict[str, Any]) -> None:
     )
     out.print(
         f"Cost {_money(check, check['objective'])}, "
-        f"against {figure(check['perfect_foresight_objective'], 6)} with perfect foresight"
+        f"against {spoken(check['perfect_foresight_objective'], 6)} with perfect foresight"
     )
     if failures := [(scenario["name"], failure) for scenario in scenarios for failure in scenario["failures"]]:
         out.print()

@@ -1,48 +1,83 @@
 """The summary of a result."""
 
+from functools import partial
+
 import numpy as np
 import xarray as xr
 
-from hyopt_cli.figures import figure, money, percent
+from hyopt_cli.figures import figure, money, percent, spoken
+from hyopt_cli.results import money_wording as words
+from hyopt_cli.results.cash_flows import cash_flows
+from hyopt_cli.results.product import product_cost
+from hyopt_cli.results.stored_case import StoredCase
 from hyopt_cli.results.summary import levelised_cost
-from hyopt_cli.results.wording import Row, capacities, cost_or_profit, cost_parts, limit_table, span_of, yearly_amounts
+from hyopt_cli.results.technologies import capacity_rows, has_regions, label_of, region_table
+from hyopt_cli.results.wording import Row, TextTable, cost_or_profit, limit_table, span_of, yearly_amounts
 from hyopt_cli.terminal.style import console, print_table
 
-_NODES_PER_TABLE = 6
+_NODES_PER_TABLE, _REGIONS_PER_TABLE = 6, 8
+_MOST_ROWS, _MOST_HINTS = 20, 8
 
 
 def print_result(result: xr.Dataset) -> None:
-    attributes, out = result.attrs, console()
+    attributes, case, out = result.attrs, StoredCase(result), console()
     out.print(f"{attributes['name']}: {attributes['status']}", style="bold")
     out.print(*cost_or_profit(result), "over", span_of(result))
     out.print(
-        f"Lower bound on cost {figure(attributes['lower_bound'], 6)}, gap {percent(attributes['gap'])} "
+        f"Lower bound on cost {spoken(attributes['lower_bound'], 6)}, gap {percent(attributes['gap'])} "
         f"({attributes['method']}, {attributes['seconds']:.1f} s)"
     )
-    _print_by_node(result, "Capacity", capacities(result))
-    _print_costs(result)
-    _print_by_node(result, "Per year", list(yearly_amounts(result)))
+    _print_capacities(case)
+    if (costs := words.shown_costs(case)) is not None and len(costs):
+        _print(words.cost_table(case, costs, _MOST_ROWS))
+    _print(words.use_table(case), _MOST_ROWS)
+    _print_by_node(case, "Per year", list(yearly_amounts(result, partial(label_of, case))))
     if "limit" in result.dims:
         print_table(*limit_table(result), labels=3)
+    _print(words.binding_table(case), _MOST_HINTS)
+    _print(words.unbuilt_table(case), _MOST_HINTS)
     out.print()
     if result.sizes["load"] and not result["shortage"].any():
         out.print("No shortage: all demand is met in every scenario.")
-    levelised = levelised_cost(result)
+    _print_unit_costs(case)
+    if (flows := cash_flows(case)) and flows.expected.has_revenue:
+        remark = ", with nothing earned on demand" * bool((result["demand"] > 0).any())
+        out.print(words.returns_in_words(case, flows.expected, flows.years) + remark)
+
+
+def _print_capacities(case: StoredCase) -> None:
+    nodes = case.nodes.names
+    if len(nodes) > 1 or not has_regions(case):
+        _print_by_node(case, "Capacity", capacity_rows(case))
+    if has_regions(case):
+        headers, rows, labels = region_table(case, nodes[0])
+        for first in range(labels, len(headers), _REGIONS_PER_TABLE):
+            own, *cells = ([*row[:labels], *row[first : first + _REGIONS_PER_TABLE]] for row in (headers, *rows))
+            _print(TextTable(own, cells, labels))
+
+
+def _print_unit_costs(case: StoredCase) -> None:
+    out, levelised = console(), levelised_cost(case.result)
     for unit, cost in levelised.items():
         remark = f", with all cost laid on the demand in {unit}" if len(levelised) > 1 else ""
-        out.print(f"Levelised cost {money(cost, attributes['currency'], 4)} per {unit} served{remark}")
+        out.print(f"Levelised cost {money(cost, case.currency, 4)} per {unit} served{remark}")
+    if product := product_cost(case):
+        if not np.isclose(levelised.get(product.unit, np.nan), product.per_unit, atol=0):
+            out.print(words.product_in_words(case, product))
+        shares = words.largest_rows(words.shown_product_costs(case, product).to_frame(), _MOST_HINTS).iloc[:, 0]
+        if len(shares) > 1:
+            out.print("  of which", ", ".join(f"{name} {figure(cost, 3)}" for name, cost in shares.items()))
 
 
-def _print_costs(result: xr.Dataset) -> None:
-    costs = cost_parts(result)
-    if len(costs):
-        spent = costs[costs > 0].sum() or np.nan
-        rows = ([str(part), figure(cost), percent(cost / spent) if cost > 0 else ""] for part, cost in costs.items())
-        print_table(["Cost part", result.attrs["currency"] or "Cost", "Share"], rows)
+def _print(table: TextTable, most: int | None = None) -> None:
+    if table.rows:
+        print_table(table.headers, table.rows[:most], labels=table.labels)
+    if most and len(table.rows) > most:
+        console().print(f"... and {len(table.rows) - most} more, which --json and 'hyopt export' have.")
 
 
-def _print_by_node(result: xr.Dataset, title: str, rows: list[Row]) -> None:
-    nodes = result["node"].to_numpy().tolist()
+def _print_by_node(case: StoredCase, title: str, rows: list[Row]) -> None:
+    nodes = case.nodes.names
     for first in range(0, len(nodes) if rows else 0, _NODES_PER_TABLE):
         shown = slice(first, first + _NODES_PER_TABLE)
         cells = ([name, unit, *map(figure, values[shown])] for name, unit, values in rows)

@@ -39,6 +39,9 @@ class Contents:
     def has(self, attribute: str) -> bool:
         return attribute in self._result.attrs
 
+    def holds(self, variable: str) -> bool:
+        return variable in self._result.variables
+
     def text(self, attribute: str) -> str:
         if not isinstance(value := self._result.attrs.get(attribute), str):
             raise self.damaged(f"its attribute '{attribute}' is missing or is not text")

@@ -48,7 +48,7 @@ def test_the_network_has_every_bus_and_component(grid):
     report(grid)
     drawn = {trace.name: len(trace.x) for trace in traces("Network")[1:]}
     assert drawn == {"bus": 7, "generator": 3, "converter": 3, "storage": 1, "link": 4, "market": 1, "load": 3}
-    for section in ("Cost parts", "Prices", "Duration curves"):
+    for section in ("Costs", "Prices", "Duration curves"):
         assert traces(section)
 
 

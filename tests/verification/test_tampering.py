@@ -162,7 +162,7 @@ def test_a_one_way_link_sends_nothing_back(system, tampered):
 
 @pytest.mark.parametrize("missing", [math.nan, math.inf])
 def test_a_missing_number_anywhere_is_the_one_failure(system, tampered, missing):
-    unchecked = {"price", "round_lower_bound", "round_upper_bound"}
+    unchecked = {"price", "capacity_rent", "break_even_capex", "bound_price", "round_lower_bound", "round_upper_bound"}
     for name in [name for name, values in system.data_vars.items() if values.size and name not in unchecked]:
         altered = tampered(system)
         altered.result[name].values[(0,) * system[name].ndim] = missing
@@ -213,7 +213,7 @@ def test_tighter_terms_of_commitment_fail(committed, tampered, key, value, rule,
 def test_units_are_whole_unless_relaxed_and_every_start_counts(committed, tampered):
     assert ("whole-units", "gas") in tampered(committed).put("units_on", 1.9, step=2).broken()
     relaxed = tampered(committed).put("units_on", 1.9, step=2).case("generators.gas.commitment.relax", True)
-    assert {component for _, component in relaxed.broken()} == {None}  # only its cost and emissions differ
+    assert {rule for rule, component in relaxed.broken() if component} == {"component-cost"}
     assert ("starts", "gas") in tampered(committed).put("starts", 0, step=1).broken()
     assert ("starts", "gas") in tampered(committed).put("starts", 1, step=0).broken()
     for key in ("start_cost", "running_cost"):

@@ -14,7 +14,7 @@ class Contract(Component):
     dim = "contract"
     symbol = "pentagon"
     rates: ClassVar = {
-        "delivered": Rate("delivered under the contract"),
+        "delivered": Rate("delivered under the contract", delivers=1),
         "shortfall": Rate("committed and not delivered"),
     }
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import ClassVar, NamedTuple
 
 from hyopt_cli.case.components.capacity import Capacity
+from hyopt_cli.case.scalars import Text
 from hyopt_cli.case.section import Section
 from hyopt_cli.case.values import Value
 
@@ -15,6 +16,8 @@ class Rate(NamedTuple):
     is_signed: bool = False
     is_optional: bool = False
     """Results have it only if some member does."""
+    delivers: int = 0
+    """1 if it is what a customer gets at the member's bus, and -1 if it is taken off that."""
 
 
 class Feed(NamedTuple):
@@ -43,6 +46,8 @@ class Sized(NamedTuple):
     keys: tuple[str, ...]
     bus: str
     is_rate: bool = True
+    used_by: Mapping[str, float] | None = None
+    """The rates that count as its use, with their factors. By default all the component's flows."""
 
 
 class Component(Section):
@@ -52,6 +57,9 @@ class Component(Section):
     """The Plotly marker that draws one."""
     rates: ClassVar[Mapping[str, Rate]]
     """By the name that the model's variable has too. `limits` can sum any of them."""
+
+    technology: Text = ""
+    """Groups components in reports. By default the name without its regions: wind for wind-FR."""
 
     @property
     def unit_bus(self) -> str:

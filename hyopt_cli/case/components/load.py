@@ -24,8 +24,8 @@ class Load(Component):
     dim = "load"
     symbol = "triangle-down"
     rates: ClassVar = {
-        "demand": Rate("demand", is_signed=True),
-        "shortage": Rate("demand that is not served"),
+        "demand": Rate("demand", is_signed=True, delivers=1),
+        "shortage": Rate("demand that is not served", delivers=-1),
         "shifted": Rate("demand moved into the step; negative if moved out", is_signed=True, is_optional=True),
     }
 

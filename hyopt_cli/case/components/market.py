@@ -25,7 +25,7 @@ class Market(Component):
 
     dim = "market"
     symbol = "star"
-    rates: ClassVar = {"bought": Rate("bought"), "sold": Rate("sold")}
+    rates: ClassVar = {"bought": Rate("bought"), "sold": Rate("sold", delivers=1)}
 
     bus: BusName
     """Where it trades."""

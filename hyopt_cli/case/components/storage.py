@@ -104,5 +104,11 @@ class Storage(Component):
         return {"discharge": [Feed(self.bus, 1)], "charge": [Feed(self.bus, -1)]}
 
     def capacities(self) -> Sequence[Sized]:
-        powers = (Sized(power, (key,), self.bus) for key in POWER_KEYS if (power := getattr(self, key)) is not None)
-        return [Sized(self.capacity, ("capacity",), self.bus, is_rate=False), *powers]
+        uses = {"charge_power": {"charge": 1}, "discharge_power": {"discharge": 1}}
+        powers = (
+            Sized(power, (key,), self.bus, used_by=uses.get(key))
+            for key in POWER_KEYS
+            if (power := getattr(self, key)) is not None
+        )
+        drawn = {"discharge": 1 / self.discharge_efficiency}
+        return [Sized(self.capacity, ("capacity",), self.bus, is_rate=False, used_by=drawn), *powers]

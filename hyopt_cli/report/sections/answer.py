@@ -1,23 +1,28 @@
 """What to build, what it costs, how sure that is, and whether demand is met."""
 
 import math
+from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from hyopt_cli.case.components import Investment
 from hyopt_cli.clock import HOUR, HOURS_PER_YEAR, format_duration
-from hyopt_cli.figures import figure, money, percent
+from hyopt_cli.figures import figure, money, percent, quantity
 from hyopt_cli.horizon.operation import FULL_SCENARIO
 from hyopt_cli.report.content import MOST_VIEWS, Block, Section, Table, Tile, Tiles, left_out
+from hyopt_cli.report.sections.regions import by_technology
 from hyopt_cli.report.system import System
+from hyopt_cli.results.product import product_cost
 from hyopt_cli.results.summary import levelised_cost
-from hyopt_cli.results.wording import NOISE, Row, capacities, cost_or_profit, span_of, yearly_amounts
+from hyopt_cli.results.technologies import by_label_and_unit, capacity_rows, has_regions, label_of, shown_sizes
+from hyopt_cli.results.wording import Row, cost_or_profit, span_of, yearly_amounts
 
-_MOST_NAMED = 8
+_MOST_NAMED = 6
 
 
 def answer(system: System) -> list[Section]:
-    result, shortfalls = system.result, shortfalls_of(system)
+    result, case, shortfalls = system.result, system.case, shortfalls_of(system)
     word, amount = cost_or_profit(result)
     sentences = [_design(system), f"The {word.lower()} is {amount} over {span_of(result)}.", _proof(system)]
     tiles = [Tile(word, amount, f"over {span_of(result)}")]
@@ -27,14 +32,12 @@ def answer(system: System) -> list[Section]:
     if result.sizes["load"]:
         sentences += _demand(system, shortfalls)
         tiles.append(Tile("Demand", *demand_in_short(system, shortfalls), bool(shortfalls)))
-    if len(levelised := levelised_cost(result)) == 1 and word == "Cost":
-        tiles += [
-            Tile("Levelised cost", money(cost, system.currency, 4), f"per {unit}") for unit, cost in levelised.items()
-        ]
-    blocks: list[Block] = [" ".join(filter(None, sentences)), Tiles(tiles)]
-    blocks += by_node(system, "Capacity", capacities(result)) + by_node(
-        system, "Per year", list(yearly_amounts(result))
-    )
+    blocks: list[Block] = [" ".join(filter(None, sentences)), Tiles([*tiles, *_unit_cost(system)])]
+    if result.sizes["node"] > 1 or not has_regions(case):
+        blocks += by_node(system, "Capacity", capacity_rows(case))
+    if has_regions(case):
+        blocks += by_technology(system, case.nodes.names[0])
+    blocks += by_node(system, "Per year", list(yearly_amounts(result, partial(label_of, case))))
     return [Section("Answer", blocks + left_out(result.sizes["node"], "nodes"))]
 
 
@@ -57,7 +60,7 @@ def shortfalls_of(system: System) -> dict[str, tuple[float, float]]:
 def demand_in_short(system: System, shortfalls: dict[str, tuple[float, float]]) -> tuple[str, str]:
     if not shortfalls:
         return (
-            ("Met", "in every step") if _has_all_data(system) else ("Met in scenarios", "other weather is not checked")
+            ("Met", "in every step") if has_all_data(system) else ("Met in scenarios", "other weather is not checked")
         )
     worst = max(shortfalls, key=lambda bus: shortfalls[bus][1])
     return f"{percent(shortfalls[worst][1])} unserved", f"at {worst}"
@@ -73,17 +76,30 @@ def _design(system: System) -> str:
     if not any(isinstance(each.capacity, Investment) for each in sized.values()):
         return "The case fixes every capacity, so only the operation is optimised."
     builds = builds_in(system, 0)
-    if len(builds) > _MOST_NAMED:
-        builds = [*builds[: _MOST_NAMED - 1], f"{len(builds) - _MOST_NAMED + 1} more"]
     when = f" at first, in '{system['node'][0]}'" if result.sizes["node"] > 1 else ""
+    if len(builds) > _MOST_NAMED:
+        return f"The largest investments{when}{',' * bool(when)} are {_listed(builds[: _MOST_NAMED - 1])}."
     return f"Build {_listed(builds) if builds else 'nothing'}{when}."
 
 
 def builds_in(system: System, node: int) -> list[str]:
-    rows = zip(capacities(system.result, "built"), system["capacity"].max(axis=1), strict=True)
-    return [
-        f"{figure(built[node])} {unit} of {name}" for (name, unit, built), size in rows if built[node] > NOISE * size
-    ]
+    """In the case's order; or if they are many, the dearest first."""
+    case, built = system.case, shown_sizes(system.case, "built").iloc[:, node]
+    terms = (sized.capacity for sized in system.spec.capacities().values())
+    capex = [case.per_node(own.capex or 0)[node] if isinstance(own, Investment) else 0 for own in terms]
+    sums = by_label_and_unit(case, pd.DataFrame({"size": built, "outlay": built * capex}))
+    sums = sums[sums["size"] > 0]
+    if len(sums) > _MOST_NAMED:
+        sums = sums.sort_values("outlay", ascending=False, kind="stable")
+    return [f"{quantity(size, unit)} of {label}" for (label, unit), size in zip(sums.index, sums["size"], strict=True)]
+
+
+def _unit_cost(system: System) -> list[Tile]:
+    if product := product_cost(system.case):
+        return [Tile(f"Cost of {product.bus}", money(product.per_unit, system.currency, 4), f"per {product.unit}")]
+    levelised = levelised_cost(system.result)
+    tiles = [Tile("Levelised cost", money(cost, system.currency, 4), f"per {unit}") for unit, cost in levelised.items()]
+    return tiles if len(tiles) == 1 and system.result.attrs["objective"] >= 0 else []
 
 
 def _proof(system: System) -> str:
@@ -101,20 +117,22 @@ def _demand(system: System, shortfalls: dict[str, tuple[float, float]]) -> list[
     is_check = system.result.attrs["kind"] in ("evaluation", "rolling-horizon")
     if shortfalls:
         amounts = [
-            f"{figure(amount)} {system.spec.buses[bus].unit} ({percent(share)}) at {bus}"
-            for bus, (amount, share) in list(shortfalls.items())[:_MOST_NAMED]
+            f"{quantity(amount, system.spec.buses[bus].unit)} ({percent(share)}) at {bus}"
+            for bus, (amount, share) in sorted(shortfalls.items(), key=lambda pair: -pair[1][1])
         ]
+        if len(amounts) > 3:
+            amounts[2:] = [f"smaller shares at {len(amounts) - 2} more buses"]
         has_no_price = any(load.shortage_cost is None and load.bus in shortfalls for load in system.spec.loads.values())
         return [
             f"Demand is not met in full: a year lacks {_listed(amounts)}.",
             "Missed must-meet demand has no price in the cost." if is_check and has_no_price else "",
         ]
-    if _has_all_data(system):
+    if has_all_data(system):
         return ["All demand is met."]
     return ["All demand is met in the case's scenarios."]
 
 
-def _has_all_data(system: System) -> bool:
+def has_all_data(system: System) -> bool:
     return bool(np.all(system["scenario_name"] == FULL_SCENARIO))
 
 

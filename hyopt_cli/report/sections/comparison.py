@@ -1,17 +1,23 @@
 """Several results side by side."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from hyopt_cli.figures import figure, percent
-from hyopt_cli.report.content import MOST_VIEWS, Block, Caption, Chart, Section, Table, chart
-from hyopt_cli.report.figure import bar_figure, bars, colour
-from hyopt_cli.report.sections.answer import demand_in_short, shortfalls_of
+import pandas as pd
+
+from hyopt_cli.figures import figure, percent, scale_of, spoken
+from hyopt_cli.report.content import MOST_VIEWS, Block, Caption, Chart, Heading, Section, Table, chart
+from hyopt_cli.report.figure import MUTED, PALETTE, Figure, axis, bar_figure, bars, colour
+from hyopt_cli.report.labels import BASE_CASE
+from hyopt_cli.report.sections.answer import demand_in_short, has_all_data, shortfalls_of
 from hyopt_cli.report.system import System
+from hyopt_cli.results.money_wording import largest_rows, shown_costs
+from hyopt_cli.results.product import product_cost
 from hyopt_cli.results.summary import dumped_per_year, mean_per_year
+from hyopt_cli.results.technologies import by_label_and_unit, shown_sizes
 from hyopt_cli.results.warnings import warnings_of
-from hyopt_cli.results.wording import capacities, cost_parts, span_of
+from hyopt_cli.results.wording import cost_parts, in_words, span_of
 
 _MOST_CAPACITIES = 8
 
@@ -28,8 +34,12 @@ class Headline:
     falls_short: bool
     gap: str
     parts: dict[str, float]
+    components: dict[str, float] | None
+    """Their costs, and that of risk. Older results lack them."""
     capacities: dict[str, float]
-    yearly: dict[str, float]
+    others: dict[str, float]
+    seconds: float
+    has_all_data: bool
 
 
 def headline_of(system: System) -> Headline:
@@ -40,7 +50,15 @@ def headline_of(system: System) -> Headline:
     if count := len(warnings_of(system.case)):
         status += f", {count} warning{'s' * (count > 1)}"
     shortfalls = shortfalls_of(system)
-    yearly = {"emissions a year": mean_per_year(result, result["emissions"]).item()}
+    others = {"emissions a year": mean_per_year(result, result["emissions"]).item()}
+    others |= {f"dumped, {unit} a year": amount for unit, amount in dumped_per_year(result).items()}
+    if product := product_cost(system.case):
+        others[f"cost of {product.bus}, {system.price_unit(product.bus)}"] = product.per_unit
+    parts, components = {in_words(str(part)): cost for part, cost in cost_parts(result).items()}, None
+    if (costs := shown_costs(system.case)) is not None:
+        components = dict(zip(costs.index, costs.sum(axis=1), strict=True))
+        components |= {"(risk)": parts["risk"]} if "risk" in parts else {}
+    sizes = by_label_and_unit(system.case, shown_sizes(system.case)).max(axis=1)
     return Headline(
         cost=attributes["objective"],
         basis=f"{system.currency} over {span_of(result)}".strip(),
@@ -48,44 +66,91 @@ def headline_of(system: System) -> Headline:
         demand=demand_in_short(system, shortfalls)[0].lower() if result.sizes["load"] else "-",
         falls_short=bool(shortfalls),
         gap=percent(attributes["gap"]) if math.isfinite(attributes["gap"]) else "-",
-        parts={str(part).replace("_", " "): cost for part, cost in cost_parts(result).items()},
-        capacities={f"{name}, {unit}": max(sizes) for name, unit, sizes in capacities(result)},
-        yearly=yearly | {f"dumped, {unit} a year": amount for unit, amount in dumped_per_year(result).items()},
+        parts=parts,
+        components=components,
+        capacities={f"{name}, {unit}": size for (name, unit), size in zip(sizes.index, sizes, strict=True)},
+        others=others,
+        seconds=attributes["seconds"],
+        has_all_data=has_all_data(system),
     )
 
 
-def comparison(headlines: Mapping[str, Headline]) -> list[Section]:
-    labels, all_of = list(headlines), list(headlines.values())
-    bases = list(dict.fromkeys(each.basis for each in all_of))
-    sized = list(dict.fromkeys(name for each in all_of for name in each.capacities))
-    sized.sort(key=lambda name: len({figure(each.capacities.get(name, 0)) for each in all_of}) == 1)
+def comparison(headlines: Mapping[str, Headline], groups: Sequence[tuple[str, str]] | None) -> list[Section]:
+    """`groups` has for each result the chart that it belongs in, and its label there."""
+    bases = list(dict.fromkeys(each.basis for each in headlines.values()))
+    panels = _panels(headlines, groups or [("", label) for label in headlines])
+    blocks: list[Block] = [_in_words(headlines, bases)]
+    by_component = all(each.components is not None for each in headlines.values())
+    stacks = pd.DataFrame({n: each.components if by_component else each.parts for n, each in headlines.items()})
+    stacks = largest_rows(stacks.fillna(0), len(PALETTE))
+    for (group, basis), shown in panels.items():
+        seconds = [headlines[label].seconds for label in shown]
+        drawn = _costs_and_times(stacks[list(shown)], seconds, list(shown.values()), basis)
+        blocks += [*[Heading(group or basis)] * (len(panels) > 1), chart(drawn)]
+    ordered = {label: headlines[label] for shown in panels.values() for label in shown}
+    sized = list(dict.fromkeys(name for each in ordered.values() for name in each.capacities))
+    sized.sort(key=lambda name: len({spoken(each.capacities.get(name, 0)) for each in ordered.values()}) == 1)
+    blocks += [_table(ordered, bases, sized[:_MOST_CAPACITIES]), Caption("A capacity is the largest in any node.")]
+    views = _measures(ordered, sized[:MOST_VIEWS])
+    return [Section("Comparison", blocks + ([Chart(views, "Compare")] if views else []))]
+
+
+def _panels(
+    headlines: Mapping[str, Headline], groups: Sequence[tuple[str, str]]
+) -> dict[tuple[str, str], dict[str, str]]:
+    """By group and basis: each result's label there. The base case leads."""
+    panels: dict[tuple[str, str], dict[str, str]] = {}
+    members = zip(headlines.items(), groups, strict=True)
+    for (label, each), (group, own) in sorted(members, key=lambda pair: [name != BASE_CASE for name in pair[1]]):
+        panels.setdefault((group, each.basis), {})[label] = own
+    for shown in panels.values():
+        whole = [label for label in shown if headlines[label].has_all_data]
+        if len(shown) > len(whole) == 1 and shown[whole[0]] == BASE_CASE:
+            shown[whole[0]] = "full history"
+    return panels
+
+
+def _costs_and_times(stacks: pd.DataFrame, seconds: list[float], labels: list[str], basis: str) -> Figure:
+    """As Kaut's figures 8 to 10."""
+    factor, word = scale_of(stacks.abs().sum().max() if len(stacks) else 0)
+    traces = [
+        bars(labels, costs / factor, name, colour(position))
+        for position, (name, costs) in enumerate(zip(stacks.index, stacks.to_numpy(), strict=True))
+        if costs.any()
+    ]
+    times = bars(labels, seconds, "seconds", MUTED) | {"xaxis": "x2", "showlegend": False, "hoverinfo": "skip"}
+    times |= {"text": [figure(own, 2) for own in seconds], "textposition": "auto"}
+    drawn = bar_figure([*traces, times], labels, f"{word} {basis}".strip(), showlegend=True)
+    drawn["layout"]["xaxis"] |= {"domain": [0, 0.74]}
+    drawn["layout"]["xaxis2"] = axis("seconds to solve", domain=[0.8, 1], anchor="y")
+    return drawn
+
+
+def _table(headlines: Mapping[str, Headline], bases: list[str], sized: list[str]) -> Table:
     rows = [
         [
-            *(label, each.status, each.demand, *[each.basis] * (len(bases) > 1), figure(each.cost, 6), each.gap),
-            *(figure(each.capacities.get(name, math.nan)) for name in sized[:_MOST_CAPACITIES]),
+            *(label, each.status, each.demand, *[each.basis] * (len(bases) > 1), spoken(each.cost, 6), each.gap),
+            *(spoken(each.capacities.get(name, math.nan)) for name in sized),
         ]
         for label, each in headlines.items()
     ]
     headers = ["Result", "Status", "Demand", *["Cost in"] * (len(bases) > 1)]
-    table = Table([*headers, "Cost", "Gap", *sized[:_MOST_CAPACITIES]], rows, labels=len(headers))
-    parts = list(dict.fromkeys(part for each in all_of for part in each.parts))
-    stacked = [
-        bars(labels, [each.parts.get(part, 0) for each in all_of], part, colour(n)) for n, part in enumerate(parts)
-    ]
-    measures = {name: [each.capacities.get(name, math.nan) for each in all_of] for name in sized[:MOST_VIEWS]}
-    for name in dict.fromkeys(name for each in all_of for name, amount in each.yearly.items() if amount):
-        measures[name] = [each.yearly.get(name, math.nan) for each in all_of]
-    views = {name: bar_figure([bars(labels, values, "", colour(0))], labels, name) for name, values in measures.items()}
-    blocks: list[Block] = [_in_words(headlines, bases), table, Caption("A capacity is the largest in any node.")]
-    blocks.append(chart(bar_figure(stacked, labels, bases[0] if len(bases) == 1 else "cost", showlegend=True)))
-    return [Section("Comparison", blocks + ([Chart(views, "Compare")] if views else []))]
+    return Table([*headers, "Cost", "Gap", *sized], rows, labels=len(headers))
+
+
+def _measures(headlines: Mapping[str, Headline], sized: list[str]) -> dict[str, Figure]:
+    labels, all_of = list(headlines), headlines.values()
+    measures = {name: [each.capacities.get(name, math.nan) for each in all_of] for name in sized}
+    for name in dict.fromkeys(name for each in all_of for name, amount in each.others.items() if amount):
+        measures[name] = [each.others.get(name, math.nan) for each in all_of]
+    return {name: bar_figure([bars(labels, values, "", colour(0))], labels, name) for name, values in measures.items()}
 
 
 def _in_words(headlines: Mapping[str, Headline], bases: list[str]) -> str:
     short = sum(each.falls_short for each in headlines.values())
     warning = f" {short} of them leave{'s' * (short == 1)} demand unserved." if short else ""
     if len(bases) > 1:
-        return f"These {len(headlines)} results differ in their span or currency, so not all costs compare.{warning}"
+        return f"These {len(headlines)} results differ in their span or currency, so each has its own chart.{warning}"
     ranked = sorted(headlines, key=lambda label: headlines[label].cost)
-    lowest, highest = (f"{figure(headlines[label].cost, 6)} for '{label}'" for label in (ranked[0], ranked[-1]))
+    lowest, highest = (f"{spoken(headlines[label].cost, 6)} for '{label}'" for label in (ranked[0], ranked[-1]))
     return f"In {bases[0]}, the costs of these {len(headlines)} results run from {lowest} to {highest}.{warning}"

@@ -1,88 +1,74 @@
-"""The parts of the cost, and how the operating cost varies between scenarios."""
-
-from collections.abc import Iterator
+"""Where the money goes, and what that makes a unit of the product cost."""
 
 import numpy as np
+import pandas as pd
 
-from hyopt_cli.arrays import Floats, means_from
-from hyopt_cli.figures import figure, percent
-from hyopt_cli.report.content import MOST_VIEWS, Block, Caption, Chart, Section, chart
-from hyopt_cli.report.figure import ALARM, INK, Figure, Template, bar_figure, bars, colour, figure_of, line, points
+from hyopt_cli.figures import figure, quantity, scale_of, spoken
+from hyopt_cli.report.content import MOST_VIEWS, Block, Caption, Section, Table, chart
+from hyopt_cli.report.figure import INK, MUTED, Figure, bar_figure, bars, colour, figure_of
 from hyopt_cli.report.system import System
-from hyopt_cli.results.wording import NOISE, cost_parts
+from hyopt_cli.results.money_wording import (
+    cost_table,
+    largest_rows,
+    product_in_words,
+    shown_costs,
+    shown_product_costs,
+)
+from hyopt_cli.results.product import ProductCost, product_cost
+from hyopt_cli.results.wording import cost_parts, in_words, span_of
 
-_MOST_POINTS = 20_000
+_MOST_BARS, _MOST_ROWS = 14, 100
 
 
 def costs(system: System) -> list[Section]:
-    parts = cost_parts(system.result)
-    if not len(parts):
+    if (by_component := shown_costs(system.case)) is None:
+        return _parts_alone(system)
+    if by_component.empty:
         return []
-    names = [str(part).replace("_", " ") for part in parts.index]
-    trace = bars(names, parts.to_numpy(), "", np.where(parts > 0, colour(0), colour(2)))
-    trace |= {"text": list(map(figure, parts)), "textposition": "auto", "hoverinfo": "skip"}
-    return [Section("Cost parts", [chart(bar_figure([trace], names, system.currency))])]
-
-
-def risk(system: System) -> list[Section]:
-    by_node = {node: np.flatnonzero(system["scenario_node"] == node) for node in system["node"][:MOST_VIEWS]}
-    varying = {node: own for node, own in by_node.items() if _varies(system["scenario_cost"][own])}
-    if not varying:
-        return []
-    alpha = system.result.attrs["risk_alpha"]
-    caption = (
-        "The operating cost of a year made of only one scenario. VaR is exceeded with a probability of at most "
-        f"{percent(1 - alpha)}, and CVaR is the mean of that worst share."
-    )
-    distributions = {node: _distribution(system, node, own) for node, own in varying.items()}
-    blocks: list[Block] = [Chart(distributions, "Node"), Caption(caption)]
-    scenarios = np.concatenate(list(varying.values()))
-    drivers = [(name, means) for name, means in _drivers(system) if _varies(means[scenarios])]
-    scatters = [
-        _scatter(system, *each, scenarios) for each in drivers[: min(MOST_VIEWS, _MOST_POINTS // len(scenarios))]
-    ]
-    if len(scatters) > 2:
-        blocks.append(Chart(dict(zip((name for name, _ in drivers), scatters, strict=False)), "Cost against"))
+    blocks: list[Block] = []
+    if product := product_cost(system.case):
+        caption = (
+            f"That is the discounted cost over the discounted amount that is served, sold or delivered at "
+            f"'{product.bus}', {quantity(product.per_year, product.unit)} a year. Revenue at other buses is taken off."
+        )
+        blocks += [product_in_words(system.case, product) + ".", chart(_waterfall(system, product)), Caption(caption)]
     else:
-        blocks += map(chart, scatters)
-    if scatters:
-        blocks.append(Caption("Each point is a scenario, and its area shows its weight."))
-    return [Section("Risk", blocks)]
+        blocks.append(chart(_stacked(system, largest_rows(by_component, MOST_VIEWS))))
+    blocks += [Table(*cost_table(system.case, by_component, _MOST_ROWS)), Caption(f"Over {span_of(system.result)}.")]
+    return [Section("Costs", blocks)]
 
 
-def _distribution(system: System, node: str, own: np.ndarray) -> Figure:
-    bins = int(np.clip(2 * np.sqrt(len(own)), 8, 40))
-    mass, edges = np.histogram(system["scenario_cost"][own], bins, weights=system["scenario_weight"][own])
-    histogram = {"type": "bar", "x": (edges[:-1] + edges[1:]) / 2, "y": mass, "name": "scenarios"}
-    traces = [histogram | {"marker": {"color": colour(0), "opacity": 0.55}}]
-    for label, variable, ink in (
-        ("mean", "expected_cost", INK),
-        ("VaR", "value_at_risk", colour(1)),
-        ("CVaR", "conditional_value_at_risk", ALARM),
-    ):
-        value = system.result[variable].sel(node=node).item()
-        traces.append(line([value, value], [0, 1.1 * mass.max()], f"{label} {figure(value)}", ink, dash="dash"))
-    probability = {"title": {"text": "probability"}, "tickformat": ".0%"}
-    return figure_of(traces, _cost_title(system), probability, bargap=0.04, height=320)
+def _stacked(system: System, table: pd.DataFrame) -> Figure:
+    names, (factor, word) = table.index.tolist(), scale_of(table.abs().to_numpy().max())
+    traces = [bars(names, table[part].to_numpy() / factor, part, colour(n)) for n, part in enumerate(table.columns)]
+    return bar_figure(traces, names, f"{word} {system.currency}".strip(), showlegend=True)
 
 
-def _drivers(system: System) -> Iterator[tuple[str, Floats]]:
-    """Each series' mean in each scenario. They are the case's load, wind and so on."""
-    for name, profile in zip(system["series"], system["profile"], strict=True):
-        yield str(name), means_from(system.first_steps[:-1], profile, system.seconds)
+def _waterfall(system: System, product: ProductCost) -> Figure:
+    steps = largest_rows(shown_product_costs(system.case, product).to_frame(), _MOST_BARS).iloc[:, 0]
+    positions = list(range(len(steps) + 1))  # a component may be named "total" too
+    trace = {
+        "type": "waterfall",
+        "x": positions,
+        "y": [*steps, 0.0],
+        "measure": [*["relative"] * len(steps), "total"],
+        "text": [figure(cost, 3) for cost in steps] + [figure(product.per_unit)],
+        "textposition": "outside",
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+        "connector": {"line": {"color": MUTED, "width": 1}},
+    }
+    inks = {"increasing": colour(0), "decreasing": colour(2), "totals": INK}
+    trace |= {key: {"marker": {"color": ink}} for key, ink in inks.items()}
+    along = {"tickvals": positions, "ticktext": [*steps.index, "total"]}
+    return figure_of([trace], along, system.price_unit(product.bus), height=340)
 
 
-def _scatter(system: System, name: str, means: Floats, own: np.ndarray) -> Figure:
-    weights = system["scenario_weight"][own]
-    size = 3 + (11 if len(own) < 100 else 4) * np.sqrt(weights / weights.max())
-    trace = points(means[own], system["scenario_cost"][own], "", colour(0), size=size, opacity=0.75)
-    trace |= {"text": system["scenario"][own], "hovertemplate": Template("%{text}<br>%{x}, %{y}<extra></extra>")}
-    return figure_of([trace], f"mean of {name}", _cost_title(system), height=300)
-
-
-def _cost_title(system: System) -> str:
-    return f"operating cost, {system.currency or 'amount'} a year"
-
-
-def _varies(values: Floats) -> bool:
-    return bool(np.ptp(values) > NOISE * np.abs(values).max())
+def _parts_alone(system: System) -> list[Section]:
+    """For older results."""
+    if not len(parts := cost_parts(system.result)):
+        return []
+    names = [in_words(str(part)) for part in parts.index]
+    trace = bars(names, parts.to_numpy(), "", np.where(parts > 0, colour(0), colour(2)))
+    trace |= {"text": list(map(spoken, parts)), "textposition": "auto", "hoverinfo": "skip"}
+    return [Section("Costs", [chart(bar_figure([trace], names, system.currency))])]

@@ -9,7 +9,6 @@ from hyopt_cli.report.content import Caption, Section, left_out
 from hyopt_cli.report.figure import ALARM, INK, MUTED
 from hyopt_cli.report.system import System
 from hyopt_cli.report.timeline import Curve, Span, Timeline
-from hyopt_cli.results.units import rate_unit
 
 _FEW_STORAGES = 2  # these are shown at every bus, since hydrogen explains the dispatch of power
 
@@ -40,19 +39,21 @@ def spans_of(system: System) -> list[Span]:
 
 
 def _curves(system: System, bus: str, flows: list[tuple[str, Floats]]) -> Iterator[Curve]:
-    unit, colours = system.spec.buses[bus].unit, system.colours(bus)
-    row = f"flow, {rate_unit(unit)}"
+    (factor, unit), colours = system.flow_unit(bus), system.colours(bus)
+    row = f"flow, {unit}"
     for name, rates in flows:
-        yield Curve(name, "supply" if rates.max() > 0 else "use", np.abs(rates), colours[name], row)
+        yield Curve(name, "supply" if rates.max() > 0 else "use", np.abs(rates) / factor, colours[name], row)
     if (demand := system.demand(bus)).any():
-        yield Curve("demand", "mean", demand, INK, row)
+        yield Curve("demand", "mean", demand / factor, INK, row)
     if (unserved := system.unserved(bus)).any():
-        yield Curve("not served, peak", "peak", unserved, ALARM, f"short, {rate_unit(unit)}")
-    for name, storage in system.spec.storages.items():
-        if storage.bus == bus or len(system.spec.storages) <= _FEW_STORAGES:
-            row = f"level, {system.spec.buses[storage.bus].unit}"
-            yield Curve(f"{name} level", "level", system.of("level", name), colours[name], row)
+        yield Curve("not served, peak", "peak", unserved / factor, ALARM, f"short, {unit}")
+    for name in system.shown_storages:
+        if system.spec.storages[name].bus == bus or len(system.shown_storages) <= _FEW_STORAGES:
+            factor, unit = system.level_unit(name)
+            yield Curve(f"{name} level", "level", system.of("level", name) / factor, colours[name], f"level, {unit}")
             if "target_level" in system.result:
-                yield Curve(f"{name} target", "guide", system.of("target_level", name), MUTED, row)
+                yield Curve(
+                    f"{name} target", "guide", system.of("target_level", name) / factor, MUTED, f"level, {unit}"
+                )
     if np.isfinite(price := system.of("price", bus)).any():
         yield Curve("price", "step", price, "#52606d", system.price_unit(bus))

@@ -7,10 +7,10 @@ from hyopt_cli.figures import figure
 from hyopt_cli.report.content import Block, Caption, Chart, Section
 from hyopt_cli.report.figure import INK, Figure, axis, colour, figure_of, line
 from hyopt_cli.report.system import System
-from hyopt_cli.results.units import rate_unit
 
 # Closer together at both ends, where the hours that size a system are.
 _EXCEEDED = (1 - np.cos(np.linspace(0, np.pi, 121))) / 2
+_FEW_BUSES = 6  # more are drawn carrier by carrier
 _SPIKE = 10  # times the price that is exceeded in 2% of the time
 
 
@@ -21,24 +21,25 @@ def durations(system: System) -> list[Section]:
 
 
 def _flow_durations(system: System, bus: str, flows: list[tuple[str, Floats]]) -> Figure:
-    net: dict[str, Floats] = {}
+    (factor, unit), net = system.flow_unit(bus), dict[str, Floats]()
     for name, rates in flows:
-        net[name] = net.get(name, 0) + rates
+        net[name] = net.get(name, 0) + rates / factor
     colours = system.colours(bus)
     traces = [line(_EXCEEDED, _sorted(system, rates), name, colours[name]) for name, rates in net.items()]
     if (demand := system.demand(bus)).any():
-        traces.append(line(_EXCEEDED, _sorted(system, demand), "demand", INK, dash="dot"))
-    title = f"into the bus, {rate_unit(system.spec.buses[bus].unit)}"
+        traces.append(line(_EXCEEDED, _sorted(system, demand / factor), "demand", INK, dash="dot"))
+    title = f"into the bus, {unit}"
     return figure_of(traces, exceeded_axis(), title, hovermode="x unified", showlegend=True)
 
 
 def prices(system: System) -> list[Section]:
-    by_unit: dict[str, dict[str, Floats]] = {}
+    by_unit: dict[tuple[str, str], dict[str, Floats]] = {}
     for bus in system.shown_flows:
         if np.isfinite(price := system.of("price", bus)).all():
-            by_unit.setdefault(system.price_unit(bus), {})[bus] = price
+            carrier = system.spec.buses[bus].carrier * (len(system.shown_flows) > _FEW_BUSES)
+            by_unit.setdefault((carrier, system.price_unit(bus)), {})[bus] = price
     figures, is_cut = {}, False
-    for unit, by_bus in by_unit.items():
+    for (carrier, unit), by_bus in by_unit.items():
         curves = np.array([_sorted(system, price) for price in by_bus.values()])
         traces = [
             line(_EXCEEDED, curve, f"{bus}, mean {figure(float(price @ system.share_of_time))}", colour(position))
@@ -47,7 +48,9 @@ def prices(system: System) -> list[Section]:
         usual, up = curves[:, _EXCEEDED >= 0.02].max(), axis(unit)
         if 0 < _SPIKE * usual < curves.max():
             up, is_cut = up | {"range": [min(curves.min(), -0.05 * usual), 2 * usual]}, True
-        figures[unit] = figure_of(traces, exceeded_axis(), up, hovermode="x unified", showlegend=True)
+        figures[f"{carrier}, {unit}".removeprefix(", ")] = figure_of(
+            traces, exceeded_axis(), up, hovermode="x unified", showlegend=True
+        )
     caption = "A price is the cost of one more unit of demand." + " Double-click to see the spikes too." * is_cut
     blocks: list[Block] = [Chart(figures, "Unit"), Caption(caption)]
     return [Section("Prices", blocks)] if figures else []

@@ -1,30 +1,50 @@
 """The buses, and the components at and between them."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import networkx
 import numpy as np
 
 from hyopt_cli.arrays import Floats
 from hyopt_cli.case.spec import KINDS
-from hyopt_cli.figures import figure
-from hyopt_cli.report.content import Caption, Section, chart
-from hyopt_cli.report.figure import INK, MUTED, Template, Trace, colour, figure_of, line, lines, points
+from hyopt_cli.figures import quantity
+from hyopt_cli.report.content import MOST_VIEWS, Block, Caption, Chart, Section, left_out
+from hyopt_cli.report.figure import INK, MUTED, Figure, Template, Trace, colour, figure_of, line, lines, points
 from hyopt_cli.report.system import System
-from hyopt_cli.results.wording import capacities
+from hyopt_cli.results.technologies import has_regions, shown_sizes
 
 Place = tuple[str, str]
 """A kind and a name."""
 
 _MOST_PLACES, _MOST_LABELS = 400, 40
+_LABEL_PIXELS = 46
 _SYMBOLS = {"bus": "circle"} | {kind.dim: kind.symbol for kind in KINDS.values()}
 
 
 def network(system: System) -> list[Section]:
-    graph = networkx.DiGraph(list(_arrows(system)))
-    if not 0 < len(graph) <= _MOST_PLACES:
+    """A large system with regions is drawn region by region."""
+    case, arrows = system.case, list(_arrows(system))
+    graphs = {"": networkx.DiGraph(arrows)}
+    if by_region := len(graphs[""]) > _MOST_LABELS and has_regions(case):
+        graphs = {
+            region: networkx.DiGraph(
+                [arrow for arrow in arrows if any(k == "bus" and case.places.of_bus[n] == region for k, n in arrow)]
+            )
+            for region in case.places.regions[:MOST_VIEWS]
+        }
+    largest = zip(shown_sizes(case).max(axis=1).items(), system["component_unit"], strict=True)
+    sizes = {str(name): quantity(size, unit) if size else "none" for (name, size), unit in largest}
+    figures = {name: _drawn(system, own, sizes) for name, own in graphs.items() if 0 < len(own) <= _MOST_PLACES}
+    if not figures:
         return [Section("Network", [Caption(f"It is drawn for up to {_MOST_PLACES} buses and components.")])]
-    at = _laid_out(graph)
+    remark = " A capacity is the largest in any node." * (len(case.nodes.names) > 1)
+    blocks: list[Block] = [Chart(figures, "Region"), Caption(f"Arrows show the ways that flow can go.{remark}")]
+    return [Section("Network", blocks + left_out(len(case.places.regions) * by_region, "regions"))]
+
+
+def _drawn(system: System, graph: networkx.DiGraph, sizes: dict[str, str]) -> Figure:
+    at = laid_out(graph)
     ends = np.array([[at[tail], at[head]] for tail, head in graph.edges])
     middles, gaps = 0.35 * ends[:, 0] + 0.65 * ends[:, 1], np.full_like(ends[:, 0], np.nan)
     x, y = np.stack([ends[:, 0], middles, ends[:, 1], gaps], axis=1).reshape(-1, 2).T
@@ -37,10 +57,13 @@ def network(system: System) -> list[Section]:
         "line": {"width": 0},
     }
     edges = line(x, y, "", MUTED, width=1) | {"mode": "lines+markers", "marker": heads, "hoverinfo": "skip"}
-    traces = [edges | {"showlegend": False}, *_places(system, at)]
-    hidden, height = {"visible": False}, int(np.clip(130 * np.sqrt(len(graph)), 300, 900))
-    caption = "Arrows show the ways that flow can go. A capacity is the largest in any node."
-    return [Section("Network", [chart(figure_of(traces, hidden, hidden, height=height)), Caption(caption)])]
+    traces = [edges | {"showlegend": False}, *_places(system, at, sizes)]
+    height = int(np.clip(130 * np.sqrt(len(graph)), 300, 900))
+    # Plotly's own ranges leave no room for labels, which then run into the legend.
+    low, high = ends.min(axis=(0, 1)), ends.max(axis=(0, 1))
+    room = np.maximum(high - low, 0.1) * [0.08, _LABEL_PIXELS / (height - 60 - 2 * _LABEL_PIXELS)]
+    along, up = ({"visible": False, "range": list(own)} for own in zip(low - room, high + room, strict=True))
+    return figure_of(traces, along, up, height=height)
 
 
 def _arrows(system: System) -> Iterator[tuple[Place, Place]]:
@@ -49,24 +72,26 @@ def _arrows(system: System) -> Iterator[tuple[Place, Place]]:
         yield from (((component.dim, name), ("bus", bus)) for bus in component.ends(1))
 
 
-def _laid_out(graph: networkx.DiGraph) -> dict[Place, Floats]:
-    """Turned to lie along the page. Parts that are not connected are kept a few steps apart."""
+def laid_out(graph: networkx.DiGraph) -> dict[Any, Floats]:
+    """Turned to lie along the page, with sources on the left. Parts that are not connected are kept apart."""
     apart = dict(networkx.shortest_path_length(graph.to_undirected()))
     far = 1 + max(max(own.values()) for own in apart.values())
     at = networkx.kamada_kawai_layout(graph, dist={place: dict.fromkeys(graph, far) | apart[place] for place in graph})
     positions = np.array(list(at.values()))
-    return dict(zip(at, positions @ np.linalg.svd(positions, full_matrices=False)[2].T, strict=True))
+    positions = positions @ np.linalg.svd(positions, full_matrices=False)[2].T
+    if positions[[graph.in_degree(place) == 0 for place in at], 0].sum() > 0:
+        positions = -positions
+    return dict(zip(at, positions, strict=True))
 
 
-def _places(system: System, at: dict[Place, Floats]) -> Iterator[Trace]:
-    sizes = {name: f"{figure(max(values))} {unit}" for name, unit, values in capacities(system.result)}
+def _places(system: System, at: dict[Place, Floats], sizes: dict[str, str]) -> Iterator[Trace]:
     for position, (kind, symbol) in enumerate(_SYMBOLS.items()):
         if not (names := [name for own, name in at if own == kind]):
             continue
         x, y = np.array([at[kind, name] for name in names]).T
         is_bus = kind == "bus"
         details = [system.spec.buses[name].unit if is_bus else sizes.get(name, "") for name in names]
-        labels = [lines(name, detail) for name, detail in zip(names, details, strict=True)]
+        labels = [lines(name, *filter(None, [detail])) for name, detail in zip(names, details, strict=True)]
         yield points(x, y, kind, INK if is_bus else colour(position - 1), symbol=symbol, size=20 if is_bus else 14) | {
             "mode": "markers+text",
             "text": names if is_bus or len(at) > _MOST_LABELS else labels,

@@ -1,5 +1,6 @@
 """Storage levels through the whole horizon, along each path of the tree."""
 
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
@@ -23,7 +24,8 @@ _UNROLLED = (
 
 def storage(system: System) -> list[Section]:
     is_chained = np.isfinite(system["group_start_level"]).all(axis=1)
-    chained, apart = (np.flatnonzero(own)[:MOST_VIEWS] for own in (is_chained, ~is_chained))
+    is_shown = np.isin(system["storage"], system.shown_storages)
+    chained, apart = (np.flatnonzero(own & is_shown)[:MOST_VIEWS] for own in (is_chained, ~is_chained))
     blocks = _through_horizon(system, chained) if len(chained) else []
     blocks += _by_scenario(system, apart) if len(apart) else []
     return [Section("Storage", blocks)] if blocks else []
@@ -37,7 +39,7 @@ def _by_scenario(system: System, storages: np.ndarray) -> list[Block]:
 
 
 def _through_horizon(system: System, storages: np.ndarray) -> list[Block]:
-    paths = system.leaf_paths
+    paths = system.case.leaf_paths
     is_history = np.allclose(system["scenario_multiplier"], 1, atol=0.01) and len(history := spans_of(system)) == 1
     origin, unrolled = history[0].start if is_history else 0.0, cache(partial(unroll, system))
     spans, seconds, pieces = [], [], []
@@ -69,10 +71,12 @@ def _curves(
     system: System, position: int, level: Floats, size: Floats, band: tuple[Floats, Floats] | None = None
 ) -> list[Curve]:
     name, bus = str(system["storage"][position]), str(system["storage_bus"][position])
-    ink, row = system.colours(bus)[name], f"level, {system.spec.buses[bus].unit}"
+    ink, (factor, unit) = system.colours(bus)[name], system.level_unit(name)
+    row = f"level, {unit}"
     edges = [Curve("runs", "low", band[0], ink, row), Curve("runs", "high", band[1], ink, row)] if band else []
     line = Curve(f"{name}, expected" if band else name, "level", level, ink, row)
-    return [*edges, line, Curve("capacity", "guide", size, INK, row)]
+    curves = [*edges, line, Curve("capacity", "guide", size, INK, row)]
+    return [replace(curve, values=curve.values / factor) for curve in curves]
 
 
 def _components(system: System) -> np.ndarray:

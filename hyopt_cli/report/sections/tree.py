@@ -8,7 +8,7 @@ from hyopt_cli.report.content import Section, chart
 from hyopt_cli.report.figure import MUTED, Template, axis, colour, figure_of, line, lines, points
 from hyopt_cli.report.sections.answer import builds_in, by_node
 from hyopt_cli.report.system import System
-from hyopt_cli.results.wording import capacities
+from hyopt_cli.results.technologies import capacity_rows
 
 _MOST_LINES, _MOST_LABELLED_ROWS, _MOST_LABELLED_COLUMNS = 6, 8, 6
 
@@ -17,8 +17,8 @@ def tree(system: System) -> list[Section]:
     names = system["node"].tolist()
     if len(names) == 1:
         return []
-    parents, start = system.parents, system["node_start"]
-    row, end = _rows(system.leaf_paths), start + system["node_duration"]
+    parents, start = system.case.nodes.parent, system["node_start"]
+    row, end = _rows(system.case.leaf_paths), start + system["node_duration"]
     children = np.flatnonzero(parents >= 0)
     gaps = np.full(len(names), np.nan)
     x = np.column_stack([start, start, end, gaps])
@@ -39,7 +39,7 @@ def tree(system: System) -> list[Section]:
     height = 90 + (140 * rows if is_labelled else min(30 * rows, 700))
     along = axis("years from the start", range=[-0.02 * end.max(), 1.02 * end.max()], zeroline=False)
     figure = figure_of(traces, along, down, height=height, showlegend=False)
-    return [Section("Strategic tree", [chart(figure), *by_node(system, "Built", capacities(system.result, "built"))])]
+    return [Section("Strategic tree", [chart(figure), *by_node(system, "Built", capacity_rows(system.case, "built"))])]
 
 
 def _rows(paths: list[list[int]]) -> Floats:

@@ -9,8 +9,9 @@ from hyopt_cli.verification.findings import MISSTATED, RESULT, Family, Gauge, Ru
 from hyopt_cli.verification.rules.ledger import Ledger
 from hyopt_cli.verification.timing import Dim
 
-COSTS = Family("costs", "every part, CVaR, the objective, and the gap to the stated bound")
+COSTS = Family("costs", "every part and component, CVaR, the objective, and the gap to the stated bound")
 _PART = Rule(COSTS, "cost-part", "the cost '{what}' is stated as {found}, but it works out at {due}")
+_OWN = Rule(COSTS, "component-cost", "{who} has its cost '{what}' stated as {found}, but it works out at {due}")
 _OPERATING = Rule(COSTS, "operating-cost", MISSTATED)
 _CONTRACT = Rule(COSTS, "contract-cost", MISSTATED)
 _OBJECTIVE = Rule(COSTS, "objective", "the objective is stated as {found}, but the costs add up to {due}")
@@ -22,6 +23,8 @@ def check_costs(a: Audit) -> None:
     ledger = Ledger(a)
     gauge = Gauge("the result", unit=a.money, size=ledger.magnitude)
     _check_parts(a, ledger, gauge)
+    if a.contents.holds("cost_by_component"):  # older results do not
+        _check_components(a, ledger, gauge)
     _check_yearly_costs(a, ledger)
     objective = a.attribute("objective")
     a.findings.equal(_OBJECTIVE, gauge, None, objective, ledger.objective)
@@ -33,6 +36,18 @@ def _check_parts(a: Audit, ledger: Ledger, gauge: Gauge) -> None:
     for part in dict.fromkeys([*parts, *ledger.parts]):
         stated = a.findings.numbers(Gauge("part", part, what="cost"), "node", table[parts == part].sum(axis=0))
         a.findings.equal(_PART, gauge.of(part), "node", stated, ledger.parts[part])
+
+
+def _check_components(a: Audit, ledger: Ledger, gauge: Gauge) -> None:
+    table, parts = a.contents.numbers("cost_by_component", "account", "part", "node"), a.contents.labels("part", "part")
+    components = dict(a.spec.components())
+    for name, row in a.contents.positions("account", components).items():
+        for part, stated in zip(parts, table[row], strict=True):
+            if stated.any() or (name, part) in ledger.by_component:
+                own = Gauge(components[name].dim, name, gauge.unit, gauge.size, part)
+                a.findings.equal(
+                    _OWN, own, "node", a.findings.numbers(own, "node", stated), ledger.by_component[name, part]
+                )
 
 
 def _check_yearly_costs(a: Audit, ledger: Ledger) -> None:

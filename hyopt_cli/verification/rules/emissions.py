@@ -15,7 +15,7 @@ _CAP = Rule(EMISSIONS, "emission-cap", "emissions are {amount} above the cap of 
 
 def check_emissions(a: Audit) -> None:
     t = a.timing
-    yearly = [t.per_year(rates) for rates in emission_rates(a)]
+    yearly = [t.per_year(rates) for _, rates in emission_rates(a)]
     emitted = sum(yearly, np.zeros(len(t.tree.names)))
     # Under a cap of 0 nothing real is emitted, so the size is what an emitter would give off in one step.
     per_hour = [largest(flow.emissions) * a.bus_size[flow.bus] for flow in a.flows]
@@ -26,9 +26,9 @@ def check_emissions(a: Audit) -> None:
     a.findings.at_most(_CAP, gauge, "node", emitted, a.per_node(a.spec.economics.emission_cap), a.keeps_long_sums)
 
 
-def emission_rates(a: Audit) -> Iterator[Floats]:
-    """Per hour, of each source."""
-    yield from (flow.values * flow.emissions for flow in a.flows if np.any(flow.emissions))
+def emission_rates(a: Audit) -> Iterator[tuple[str, Floats]]:
+    """Per hour, of each source, with its name."""
+    yield from ((flow.name, flow.values * flow.emissions) for flow in a.flows if np.any(flow.emissions))
     for name, plant in a.spec.committed_plants().items():
         if plant.commitment and plant.commitment.running_emissions:
-            yield a.stated("units_on", "plant", name) * plant.commitment.running_emissions
+            yield name, a.stated("units_on", "plant", name) * plant.commitment.running_emissions

@@ -21,15 +21,20 @@ class Ledger:
         t, beta = a.timing, a.spec.risk.beta
         self.parts: dict[str, Floats] = defaultdict(lambda: np.zeros(len(t.tree.names)))
         """By node, expected and discounted."""
+        self.by_component: dict[tuple[str, str], Floats] = defaultdict(lambda: np.zeros(len(t.tree.names)))
+        """The same, by component and part."""
         self.magnitude = 0.0
         """Of all the objective's terms together."""
-        for part, cost in _capacity_costs(a):
+        for name, part, cost in _capacity_costs(a):
+            self.by_component[name.partition(".")[0], part] += cost
             self.parts[part] += cost
             self.magnitude += np.abs(cost).sum()
 
         self.scenario_cost, self.scenario_magnitude = np.zeros((2, len(t.weight)))
-        for part, hourly in _operating_costs(a):
-            self.parts[part] += t.tree.weight * t.per_year(hourly)
+        for name, part, hourly in _operating_costs(a):
+            cost = t.tree.weight * t.per_year(hourly)
+            self.by_component[name, part] += cost
+            self.parts[part] += cost
             self.scenario_cost += t.year_of_each(hourly)
             self.scenario_magnitude += t.year_of_each(np.abs(hourly))
         self.mean, self.value_at_risk, self.tail_mean = _risk_measures(a, self.scenario_cost)
@@ -42,37 +47,37 @@ class Ledger:
         return float(np.sum(list(self.parts.values())))
 
 
-def _capacity_costs(a: Audit) -> Iterator[tuple[str, Floats]]:
+def _capacity_costs(a: Audit) -> Iterator[tuple[str, str, Floats]]:
     """By node. All of a build's annuities count in the node that builds it."""
     weight, rate = a.timing.tree.weight, a.spec.economics.discount_rate
     for name, sized in a.spec.capacities().items():
         if not isinstance(terms := sized.capacity, Investment):
             continue
-        yield "fixed", weight * a.capacity(name, "node") * a.per_node(terms.fixed_cost)
+        yield name, "fixed", weight * a.capacity(name, "node") * a.per_node(terms.fixed_cost)
         if terms.lifetime:
             years, serves = a.per_node(terms.lifetime) / YEAR, serving(a, terms)
             outlay = a.stated("built", "component", name, "node") * a.per_node(terms.capex or 0)
             if (lump := a.per_node(terms.build_cost) * serves.any(axis=0)).any():
                 outlay = outlay + lump * (a.stated("building", "component", name, "node") == 1)
             annuity = rate / -np.expm1(-years * np.log1p(rate)) if rate else 1 / years
-            yield "investment", outlay * annuity * (weight @ serves)
+            yield name, "investment", outlay * annuity * (weight @ serves)
 
 
-def _operating_costs(a: Audit) -> Iterator[tuple[str, Floats]]:
+def _operating_costs(a: Audit) -> Iterator[tuple[str, str, Floats]]:
     """By step, per hour."""
     for flow in a.flows:
-        yield from ((part, flow.values * price) for part, price in flow.prices.items() if price.any())
+        yield from ((flow.name, part, flow.values * price) for part, price in flow.prices.items() if price.any())
     for name, plant in a.spec.committed_plants().items():
         if terms := plant.commitment:
-            yield "starts", a.stated("starts", "plant", name) * a.per_step(terms.start_cost) / a.timing.hours
-            yield "running", a.stated("units_on", "plant", name) * a.per_step(terms.running_cost)
+            yield name, "starts", a.stated("starts", "plant", name) * a.per_step(terms.start_cost) / a.timing.hours
+            yield name, "running", a.stated("units_on", "plant", name) * a.per_step(terms.running_cost)
     for name, market in a.spec.markets.items():
         if tariff := market.peak_charge:
             period, whole_hours = a.timing.periods(tariff.per)
             peaks = np.maximum.reduceat(a.stated("bought", "market", name), firsts(period))
-            yield "peak_charge", peaks[period] * a.per_step(tariff.price) / whole_hours
-    for rates in emission_rates(a):
-        yield "carbon", rates * a.per_step(a.spec.economics.carbon_price)
+            yield name, "peak_charge", peaks[period] * a.per_step(tariff.price) / whole_hours
+    for name, rates in emission_rates(a):
+        yield name, "carbon", rates * a.per_step(a.spec.economics.carbon_price)
 
 
 def _risk_measures(a: Audit, costs: Floats) -> Floats:

@@ -1,0 +1,29 @@
+"""How hard each component works, which bounds cost money, and what it would take to build the rest."""
+
+from hyopt_cli.report.content import Block, Caption, Section, Table, left_out
+from hyopt_cli.report.system import System
+from hyopt_cli.results.money_wording import binding_table, unbuilt_table, use_table
+
+_MOST_ROWS = 60
+_TOPICS = (
+    (use_table, "Revenue is what a component's output is worth at the result's prices, and inputs what it takes."),
+    (
+        binding_table,
+        "What one more unit of room under a key of the case would save. Further units may save less.",
+    ),
+    (
+        unbuilt_table,
+        "At the result's prices, a first unit would repay the break-even capex. "
+        "A storage's capacities must fall together.",
+    ),
+)
+
+
+def worth(system: System) -> list[Section]:
+    blocks: list[Block] = []
+    for table_of, caption in _TOPICS:
+        headers, rows, labels = table_of(system.case)
+        if rows:
+            blocks += [Table(headers, rows[:_MOST_ROWS], labels), Caption(caption)]
+            blocks += left_out(len(rows), "rows", _MOST_ROWS)
+    return [Section("Use and worth", blocks)] if blocks else []

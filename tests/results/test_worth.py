@@ -1,0 +1,108 @@
+"""What bounds cost, and at what capex a build would pay. A year is two steps of 4,380 h."""
+
+import pytest
+
+from hyopt_cli.results.summary import summarise
+from tests.support.cases import capacity, hourly, plant, site
+
+HALF = 4380
+each_method = pytest.mark.parametrize("method", ["direct", "barrier", "decompose"])
+
+
+def town(**sections):
+    """10 MW, with a market at 1 and then at 5."""
+    case = site(10, 8760, "4380h", markets={"grid": {"bus": "el", "buy_price": "price"}}, **sections)
+    case["series"] = {"price": hourly([1, 5], "4380h"), "sun": hourly([0.2, 0.5], "4380h")}
+    return case
+
+
+def costing(capex, **keys):
+    return {"capex": capex, "lifetime": "10y", **keys}
+
+
+@each_method
+def test_each_bound_is_worth_what_one_more_unit_saves(solved, method):
+    # A MW of sun earns 2.7 x 4,380 = 11,826 a year.
+    generators = {
+        "roofs": plant(costing(100_000, max=1), availability="sun"),
+        "full": plant(costing(100_000, existing=1, max=1, fixed_cost=26), availability="sun"),
+        "forced": plant(costing(150_000, min=1), availability="sun"),
+        "farm": plant(costing(100_000), availability="sun"),
+        "hydro": plant(1, marginal_cost=2),
+        "idle": plant(1, marginal_cost=9),
+        "coal": plant(5, marginal_cost=3, emissions=0.5),
+    }
+    case = town(generators=generators, economics={"emission_cap": HALF})
+    case["limits"] = {"land": {"terms": {"capacity": {"farm": 2}}, "max": 2}}
+    case["markets"]["cheap"] = {"bus": "el", "buy_price": 4, "max_buy": 1}
+    assert summarise(solved(case, method=method, gap=1e-7))["binding"]["main"] == pytest.approx(
+        {
+            "generators.roofs.capacity.max": 1826,
+            "generators.full.capacity.max": 1800,
+            "generators.forced.capacity.min": 15_000 - 11_826,
+            "generators.hydro.capacity": 3 * HALF,
+            "markets.cheap.max_buy": HALF,
+            "economics.emission_cap": (5 - 3) / 0.5,
+            "limits.land": 1826 / 2,
+        },
+        rel=1e-3,
+    )
+
+
+def unbuilt():
+    battery = plant(costing(40), power=costing(20_000), charge_efficiency=0.5)
+    return town(
+        generators={
+            "solar": plant(costing(200_000, fixed_cost=826), availability="sun"),
+            "nuclear": plant(costing(900_000), min_load=1, marginal_cost=2),
+            "lump": plant(costing(100_000, build_cost=400_000, max=8), availability="sun"),
+        },
+        storages={"battery": battery, "timed": battery | {"hours": 8760}},
+    )
+
+
+@each_method
+def test_what_is_not_built_breaks_even_at_what_it_would_earn(solved, method):
+    # 2 MW charge 4,380 MWh, which then earn 3 each: 131,400 in ten years, of a capex of 175,200 + 40,000.
+    # With 8,760 hours, the same 2 MW come with 17,520 MWh, and cost 700,800 + 40,000.
+    free, timed = 131_400 / 215_200, 131_400 / 740_800
+    assert summarise(solved(unbuilt(), method=method))["break_even_capex"]["main"] == pytest.approx(
+        {
+            "solar": 110_000,
+            "nuclear": 10 * (3 - 1) * HALF,
+            "lump": 118_260 - 400_000 / 8,
+            "battery": 40 * free,
+            "battery.power": 20_000 * free,
+            "timed": 40 * timed,
+            "timed.power": 20_000 * timed,
+        },
+        rel=5e-3,
+    )
+
+
+@pytest.mark.parametrize(("capex", "is_built"), [(109_000, True), (111_000, False)])
+def test_it_is_built_just_below_its_break_even_capex(solved, capex, is_built):
+    case = town(generators={"solar": plant(costing(capex, fixed_cost=826), availability="sun")})
+    assert (capacity(solved(case), "solar") > 1) == is_built
+
+
+def test_worth_is_free_of_probability_and_discounting(solved):
+    nodes = {"now": {}, "up": {"parent": "now", "probability": 0.25}, "flat": {"parent": "now", "probability": 0.75}}
+    generators = {
+        "roofs": plant(costing(50_000, max={"by_node": {"now": 1, "up": 2}}, unit_size=1), availability="sun"),
+        "solar": plant(costing(200_000), availability="sun"),
+    }
+    case = town(generators=generators, economics={"discount_rate": 0.1}, time={"nodes": nodes})
+    summary, annuity = summarise(solved(case)), 0.1 / (1 - 1.1**-10)
+    for node in nodes:
+        assert summary["binding"][node] == pytest.approx({"generators.roofs.capacity.max": 11_826 - 50_000 * annuity})
+        assert summary["break_even_capex"][node]["solar"] == pytest.approx(11_826 / annuity)
+
+
+def test_a_contracts_rate_is_worth_its_margin(solved):
+    contracts = {
+        commit: {"bus": "el", "price": 4, "penalty": 99, "max_rate": 1, "commit": commit}
+        for commit in ("hourly", "flat")
+    }
+    binding = summarise(solved(town(contracts=contracts)))["binding"]["main"]
+    assert binding == pytest.approx({"contracts.hourly.max_rate": 3 * HALF, "contracts.flat.max_rate": 2 * HALF})
