@@ -21,7 +21,7 @@ def export(
     """Write a case's model as LP or MPS, or a result as a workbook or as CSV.
 
     Example: hyopt export offshore.yaml --variant mean-fan -o model.lp
-    Example: hyopt export offshore.nc -o offshore.xlsx
+    Example: hyopt export plant.nc -o plant.xlsx
     Example: hyopt export offshore.nc -o tables
     """
     from hyopt_cli.results.netcdf import is_netcdf

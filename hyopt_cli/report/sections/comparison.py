@@ -90,7 +90,8 @@ def comparison(headlines: Mapping[str, Headline], groups: Sequence[tuple[str, st
     ordered = {label: headlines[label] for shown in panels.values() for label in shown}
     sized = list(dict.fromkeys(name for each in ordered.values() for name in each.capacities))
     sized.sort(key=lambda name: len({spoken(each.capacities.get(name, 0)) for each in ordered.values()}) == 1)
-    blocks += [_table(ordered, bases, sized[:_MOST_CAPACITIES]), Caption("A capacity is the largest in any node.")]
+    blocks += [_table(ordered, basis, sized[:_MOST_CAPACITIES]) for basis in bases]
+    blocks.append(Caption("A capacity is the largest in any node."))
     views = _measures(ordered, sized[:MOST_VIEWS])
     return [Section("Comparison", blocks + ([Chart(views, "Compare")] if views else []))]
 
@@ -119,23 +120,24 @@ def _costs_and_times(stacks: pd.DataFrame, seconds: list[float], labels: list[st
         if costs.any()
     ]
     times = bars(labels, seconds, "seconds", MUTED) | {"xaxis": "x2", "showlegend": False, "hoverinfo": "skip"}
-    times |= {"text": [figure(own, 2) for own in seconds], "textposition": "auto"}
+    times |= {"text": [figure(own, 2) for own in seconds], "textposition": "outside", "cliponaxis": False}
     drawn = bar_figure([*traces, times], labels, f"{word} {basis}".strip(), showlegend=True)
     drawn["layout"]["xaxis"] |= {"domain": [0, 0.74]}
-    drawn["layout"]["xaxis2"] = axis("seconds to solve", domain=[0.8, 1], anchor="y")
+    drawn["layout"]["xaxis2"] = axis("seconds to solve", domain=[0.8, 0.98], anchor="y")
     return drawn
 
 
-def _table(headlines: Mapping[str, Headline], bases: list[str], sized: list[str]) -> Table:
+def _table(headlines: Mapping[str, Headline], basis: str, sized: list[str]) -> Table:
+    shown = {label: each for label, each in headlines.items() if each.basis == basis}
+    factor, word = scale_of(max(abs(each.cost) for each in shown.values()))
     rows = [
         [
-            *(label, each.status, each.demand, *[each.basis] * (len(bases) > 1), spoken(each.cost, 6), each.gap),
+            *(label, each.status, each.demand, figure(each.cost / factor, 5), each.gap),
             *(spoken(each.capacities.get(name, math.nan)) for name in sized),
         ]
-        for label, each in headlines.items()
+        for label, each in shown.items()
     ]
-    headers = ["Result", "Status", "Demand", *["Cost in"] * (len(bases) > 1)]
-    return Table([*headers, "Cost", "Gap", *sized], rows, labels=len(headers))
+    return Table(["Result", "Status", "Demand", f"Cost, {word} {basis}", "Gap", *sized], rows, labels=3)
 
 
 def _measures(headlines: Mapping[str, Headline], sized: list[str]) -> dict[str, Figure]:
@@ -150,7 +152,7 @@ def _in_words(headlines: Mapping[str, Headline], bases: list[str]) -> str:
     short = sum(each.falls_short for each in headlines.values())
     warning = f" {short} of them leave{'s' * (short == 1)} demand unserved." if short else ""
     if len(bases) > 1:
-        return f"These {len(headlines)} results differ in their span or currency, so each has its own chart.{warning}"
+        return f"These {len(headlines)} results differ in their span or currency, so costs compare only within a chart.{warning}"
     ranked = sorted(headlines, key=lambda label: headlines[label].cost)
     lowest, highest = (f"{spoken(headlines[label].cost, 6)} for '{label}'" for label in (ranked[0], ranked[-1]))
     return f"In {bases[0]}, the costs of these {len(headlines)} results run from {lowest} to {highest}.{warning}"
