@@ -71,10 +71,12 @@ class Places:
         """What the names of a site's buses have in common, less what tells their carrier: FR of FR and FR-h2."""
         carriers = {word for bus in self._spec.buses.values() for word in _words(bus.carrier)}
         # What all buses of a network share names what it carries.
-        of_network = {bus: _shared(own) for own in _connected(self._spec.buses, self._links) if own[1:] for bus in own}
+        of_network: dict[str, set[str]] = {}
+        for network in _connected(self._spec.buses, self._links):
+            of_network |= dict.fromkeys(network, _shared(network) if network[1:] else set())
         guesses = []
         for site in sites:
-            kept = _shared(site) - carriers - {word for bus in site for word in of_network.get(bus, ())}
+            kept = _shared(site) - carriers - {word for bus in site for word in of_network[bus]}
             guesses.append(_without(site[0], _words(site[0]) - kept))
         return guesses
 

@@ -114,7 +114,7 @@ def unbuilt_table(case: StoredCase) -> TextTable:
 
 
 def product_in_words(case: StoredCase, product: ProductCost) -> str:
-    return f"The product, {product.bus}, costs {money(product.per_unit, case.currency, 4)} per {product.unit}"
+    return f"Each {product.unit} at '{product.bus}' costs {money(product.per_unit, case.currency, 4)}"
 
 
 def returns_in_words(case: StoredCase, flow: CashFlow, years: float) -> str:

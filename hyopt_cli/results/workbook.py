@@ -73,7 +73,9 @@ def _cell(sheet: Any, value: Any) -> Any:
         return value
     if value is None or isinstance(value, int):
         return value
-    return _text(sheet, str(value)) if str(value) else None
+    if (text := str(value))[:1].isalpha() and not _ESCAPED.search(text):
+        return text[:_LONGEST_TEXT]  # most are, and a cell of their own takes time
+    return _text(sheet, text) if text else None
 
 
 def _text(sheet: Any, text: str) -> Cell:

@@ -123,7 +123,7 @@ def _slight_sizes(r: Readout, terms: list[_Terms]) -> Floats:
 def _noise(r: Readout) -> float:
     """A cost that the gap leaves undecided, but no more than a ten-thousandth of all that is paid and earned."""
     turnover = np.abs(r.variables["cost"].to_numpy()).sum()
-    return float(np.clip(3 * (r.solution.objective - r.solution.lower_bound), 1e-9 * turnover, 1e-4 * turnover))
+    return float(np.clip(10 * (r.solution.objective - r.solution.lower_bound), _DUST * turnover, _TRACE * turnover))
 
 
 def _near(r: Readout) -> float:

@@ -16,7 +16,7 @@ from hyopt_cli.results.wording import Row, TextTable, cost_or_profit, limit_tabl
 from hyopt_cli.terminal.style import console, print_table
 
 _NODES_PER_TABLE, _REGIONS_PER_TABLE = 6, 8
-_MOST_ROWS, _MOST_HINTS = 20, 8
+_MOST_ROWS, _MOST_HINTS, _MOST_REGIONS = 20, 8, 40
 
 
 def print_result(result: xr.Dataset) -> None:
@@ -46,10 +46,10 @@ def print_result(result: xr.Dataset) -> None:
 
 
 def _print_capacities(case: StoredCase) -> None:
-    nodes = case.nodes.names
-    if len(nodes) > 1 or not has_regions(case):
+    nodes, by_region = case.nodes.names, has_regions(case) and len(case.places.regions) <= _MOST_REGIONS
+    if len(nodes) > 1 or not by_region:
         _print_by_node(case, "Capacity", capacity_rows(case))
-    if has_regions(case):
+    if by_region:
         headers, rows, labels = region_table(case, nodes[0])
         for first in range(labels, len(headers), _REGIONS_PER_TABLE):
             own, *cells = ([*row[:labels], *row[first : first + _REGIONS_PER_TABLE]] for row in (headers, *rows))

@@ -78,7 +78,7 @@ def test_the_terminal_says_the_same(result, capsys):
         "Cost 4.6 billion EUR over 1 year",
         "wind GW 40.00 30.00 10.00",
         "generators.wind-BE.capacity.max EUR per MW 18,000",
-        "The product, BE, costs 21 EUR per MWh",
+        "Each MWh at 'BE' costs 21 EUR",
     }
     assert expected - set(lines) == set()
 

@@ -16,7 +16,7 @@ class Replay:
     def __init__(self, case, result):
         self.case, self.result = case, result
         self.nodes = read_nodes(case["time"]["nodes"])
-        self.tables = {name: table.to_pandas() for name, table in result.data_vars.items()}
+        self.tables = {name: table.to_pandas() for name, table in result.data_vars.items() if table.ndim < 3}
         self.economics = case["economics"]
 
     def check(self):

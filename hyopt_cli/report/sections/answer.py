@@ -96,7 +96,8 @@ def builds_in(system: System, node: int) -> list[str]:
 
 def _unit_cost(system: System) -> list[Tile]:
     if product := product_cost(system.case):
-        return [Tile(f"Cost of {product.bus}", money(product.per_unit, system.currency, 4), f"per {product.unit}")]
+        cost = money(product.per_unit, system.currency, 4)
+        return [Tile("Product cost", cost, f"per {product.unit} at {product.bus}")]
     levelised = levelised_cost(system.result)
     tiles = [Tile("Levelised cost", money(cost, system.currency, 4), f"per {unit}") for unit, cost in levelised.items()]
     return tiles if len(tiles) == 1 and system.result.attrs["objective"] >= 0 else []
