@@ -47,13 +47,13 @@ def summarise(result: xr.Dataset) -> Summary:
     }
 
 
-def per_year(result: xr.Dataset, rate: str | xr.DataArray) -> xr.DataArray:
+def per_year(result: xr.Dataset, rate: str | xr.DataArray | xr.Variable) -> xr.DataArray:
     """The expected amount per year in each node."""
-    rates = result[rate] if isinstance(rate, str) else rate
+    rates = result.variables[rate] if isinstance(rate, str) else rate
     # Steps come node by node, so each node's are one run.
-    step_node = result["step_node"].to_numpy()
+    step_node = result.variables["step_node"].to_numpy()
     firsts = np.flatnonzero(np.append(True, step_node[1:] != step_node[:-1]))
-    amounts = np.add.reduceat(rates.to_numpy() * result["hours_per_year"].to_numpy(), firsts, axis=-1)
+    amounts = np.add.reduceat(rates.to_numpy() * result.variables["hours_per_year"].to_numpy(), firsts, axis=-1)
     return xr.DataArray(amounts, [result.get_index(rates.dims[0]), result.get_index("node")])
 
 
@@ -77,7 +77,7 @@ def dumped_per_year(result: xr.Dataset) -> dict[str, float]:
 
 def levelised_cost(result: xr.Dataset) -> dict[str, float]:
     """The objective over the discounted demand that is served, for each unit that demand is counted in."""
-    served = per_year(result, result["demand"].clip(min=0) - result["shortage"]).to_numpy()
+    served = per_year(result, result.variables["demand"].clip(min=0) - result.variables["shortage"]).to_numpy()
     discounted = served @ (result["node_probability"] * result["node_discounted_years"]).to_numpy()
     totals = _by_unit(units_of(result, "load"), discounted)
     return {unit: float(result.attrs["objective"] / total) for unit, total in totals.items() if total > 0}

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from hyopt_cli.figures import figure, money, percent, spoken
+from hyopt_cli.model.accounts import REVENUE_PARTS
 from hyopt_cli.results import money_wording as words
 from hyopt_cli.results.cash_flows import cash_flows
 from hyopt_cli.results.product import product_cost
@@ -40,7 +41,7 @@ def print_result(result: xr.Dataset) -> None:
     if result.sizes["load"] and not result["shortage"].any():
         out.print("No shortage: all demand is met in every scenario.")
     _print_unit_costs(case)
-    if (flows := cash_flows(case)) and flows.expected.has_revenue:
+    if any(case.of("cost", part).sum() < 0 for part in REVENUE_PARTS) and (flows := cash_flows(case)):
         remark = ", with nothing earned on demand" * bool((result["demand"] > 0).any())
         out.print(words.returns_in_words(case, flows.expected, flows.years) + remark)
 
