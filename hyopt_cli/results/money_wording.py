@@ -96,9 +96,8 @@ def binding_table(case: StoredCase) -> TextTable:
 def unbuilt_table(case: StoredCase) -> TextTable:
     """What no node builds, each in the node where it comes closest; the closest first."""
     break_even, rows = case.table("break_even_capex"), []
-    for (name, sized), unit in zip(
-        case.spec.capacities().items(), case.result["component_unit"].to_numpy(), strict=True
-    ):
+    units = case.result["component_unit"].to_numpy()
+    for (name, sized), unit in zip(case.spec.capacities().items(), units, strict=True):
         if name not in break_even.index or not isinstance(terms := sized.capacity, Investment):
             continue
         own, capex = break_even.loc[name].to_numpy(), case.per_node(terms.capex or 0)

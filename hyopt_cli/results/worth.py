@@ -48,8 +48,12 @@ def _add_capacity_worth(r: Readout) -> list[Bound]:
     slight = _slight_sizes(r, terms)
     rents, break_even = _rents(r, terms, sizes <= slight), np.full_like(sizes, np.nan)
     bounds: list[Bound] = []
-    for at, (each, unit) in enumerate(zip(sized.values(), r.coordinates["component_unit"][1], strict=True)):
-        if isinstance(each.capacity, Investment):
+    committed, units = r.spec.committed_plants(), r.coordinates["component_unit"][1]
+    for at, ((name, each), unit) in enumerate(zip(sized.items(), units, strict=True)):
+        is_optimised = isinstance(each.capacity, Investment)
+        if name in committed and (sizes[at].any() or not is_optimised):
+            rents[at] = np.nan  # its running units are fixed when prices are taken, so more of them have none
+        elif is_optimised:
             surplus = rents[at] - terms[at].fixed
             at_max, at_min = terms[at].rents_of_bounds(surplus, sizes[at], builds[at])
             break_even[at] = terms[at].break_even(surplus - at_max + at_min, builds[at], slight[at])

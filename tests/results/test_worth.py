@@ -106,3 +106,11 @@ def test_a_contracts_rate_is_worth_its_margin(solved):
     }
     binding = summarise(solved(town(contracts=contracts)))["binding"]["main"]
     assert binding == pytest.approx({"contracts.hourly.max_rate": 3 * HALF, "contracts.flat.max_rate": 2 * HALF})
+
+
+def test_a_committed_plant_has_a_rent_only_while_it_is_not_built(solved):
+    generators = {
+        "old": plant(2, marginal_cost=3, commitment={"min_load": 0.5}),
+        "new": plant(costing(900_000, unit_size=2, max=4), marginal_cost=3, commitment={"min_load": 0.5}),
+    }
+    assert summarise(solved(town(generators=generators)))["capacity_rent"]["main"] == pytest.approx({"new": 2 * HALF})

@@ -152,7 +152,7 @@ def _in_words(headlines: Mapping[str, Headline], bases: list[str]) -> str:
     short = sum(each.falls_short for each in headlines.values())
     warning = f" {short} of them leave{'s' * (short == 1)} demand unserved." if short else ""
     if len(bases) > 1:
-        return f"These {len(headlines)} results differ in their span or currency, so costs compare only within a chart.{warning}"
+        return f"These {len(headlines)} results differ in span or currency. Costs compare only within a chart.{warning}"
     ranked = sorted(headlines, key=lambda label: headlines[label].cost)
     lowest, highest = (f"{spoken(headlines[label].cost, 6)} for '{label}'" for label in (ranked[0], ranked[-1]))
     return f"In {bases[0]}, the costs of these {len(headlines)} results run from {lowest} to {highest}.{warning}"
