@@ -19,7 +19,7 @@ import pypsa
 from hyopt_cli.case.components import Capacity, Investment, Link, Plant, Storage
 from hyopt_cli.case.values import Value
 from hyopt_cli.clock import YEAR
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.inputs.loading import load_case
 
 UNLIMITED = 1e9

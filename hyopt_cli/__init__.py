@@ -38,7 +38,7 @@ __all__ = [
 
 # Imported on first use, which keeps pandas, xarray and linopy out of `hyopt --help`.
 _LAZY = {
-    "Case": "inputs.case",
+    "Case": "inputs.loaded",
     "load_case": "inputs.loading",
     "read_result": "results.netcdf",
     "solve": "sizing",
@@ -46,7 +46,7 @@ _LAZY = {
 }
 
 if TYPE_CHECKING:
-    from hyopt_cli.inputs.case import Case
+    from hyopt_cli.inputs.loaded import Case
     from hyopt_cli.inputs.loading import load_case
     from hyopt_cli.results.netcdf import read_result, write_result
     from hyopt_cli.sizing import solve

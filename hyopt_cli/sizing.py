@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import xarray as xr
 
 from hyopt_cli.errors import LimitError
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.build import Model, build_model
 from hyopt_cli.results.dataset import build_dataset
 from hyopt_cli.solver.control import Control

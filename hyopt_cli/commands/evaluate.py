@@ -28,7 +28,7 @@ def evaluate(
 
     Example: hyopt evaluate offshore.yaml --design offshore-mean-groups.nc
     """
-    from hyopt_cli.studies import evaluation
+    from hyopt_cli.studies.evaluation import evaluate as evaluation
     from hyopt_cli.terminal.checks import print_evaluation
 
     settings = solving.settings(method)

@@ -29,7 +29,7 @@ def generate_scenarios(
 
     Example: hyopt generate-scenarios offshore.yaml --variant 1x5 --count 10 -o synthetic.yaml
     """
-    from hyopt_cli.studies.choosing import generate_for
+    from hyopt_cli.studies.sampling.choosing import generate_for
     from hyopt_cli.terminal.scenarios import print_generation
 
     case = source.open()

@@ -14,10 +14,10 @@ from hyopt_cli.commands import completion
 from hyopt_cli.errors import InputError, Problem
 
 if TYPE_CHECKING:
-    from hyopt_cli.inputs.case import Case
+    from hyopt_cli.inputs.loaded import Case
     from hyopt_cli.solver.control import Control
     from hyopt_cli.solver.settings import Settings
-    from hyopt_cli.studies.design import Design
+    from hyopt_cli.studies.evaluation.design import Design
 
 
 def choice(words: str, meaning: str, *flags: str) -> Any:
@@ -134,7 +134,7 @@ class Showing:
 
 
 def open_design(path: Path, case: "Case") -> "Design":
-    from hyopt_cli.studies.design import read_design
+    from hyopt_cli.studies.evaluation.design import read_design
 
     design = read_design(path, case)
     warn(design.warnings)

@@ -34,7 +34,7 @@ def pareto(
     outputs = Outputs(output or named, report, named, case.files)
     with showing.progress(solving.time_limit) as control:
         from hyopt_cli.results.front import summarise_front
-        from hyopt_cli.studies.pareto import pareto_front
+        from hyopt_cli.studies.front.pareto import pareto_front
         from hyopt_cli.terminal.front import print_front
 
         front = pareto_front(case, against, points, settings, control)

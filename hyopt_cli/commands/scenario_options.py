@@ -13,8 +13,8 @@ from hyopt_cli.errors import InputError, Problem
 
 if TYPE_CHECKING:
     from hyopt_cli.case.time import Selection
-    from hyopt_cli.inputs.case import Case
-    from hyopt_cli.studies.choosing import Choice
+    from hyopt_cli.inputs.loaded import Case
+    from hyopt_cli.studies.sampling.choosing import Choice
 
 METHODS = "mean, mean+min, k-medoids, time-slices, rank-cluster, data, random, ffs, hierarchical, set-correlation"
 

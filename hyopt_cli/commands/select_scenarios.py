@@ -37,7 +37,7 @@ def select_scenarios(
 
     Example: hyopt select-scenarios offshore.yaml --method stress -o stressed.yaml
     """
-    from hyopt_cli.studies.choosing import STRESS, select_for
+    from hyopt_cli.studies.sampling.choosing import STRESS, select_for
     from hyopt_cli.terminal.scenarios import print_selection
 
     settings = solving.settings()

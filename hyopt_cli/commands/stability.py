@@ -42,7 +42,7 @@ def stability(
 
     Example: hyopt stability offshore.yaml --method data --count 8 --trees 4 --report
     """
-    from hyopt_cli.studies.stability import stability_of
+    from hyopt_cli.studies.sampling.stability import stability_of
     from hyopt_cli.terminal.scenarios import print_stability
 
     settings = solving.settings()

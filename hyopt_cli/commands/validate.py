@@ -11,7 +11,7 @@ from hyopt_cli.commands.outputs import Outputs
 from hyopt_cli.errors import InputError
 
 if TYPE_CHECKING:
-    from hyopt_cli.inputs.case import Case
+    from hyopt_cli.inputs.loaded import Case
 
 
 def validate(
@@ -72,8 +72,8 @@ def validate(
 
 
 def _show_outline(case: "Case", showing: o.Showing) -> None:
-    from hyopt_cli.model.outline import outline_of
-    from hyopt_cli.terminal.outline import print_outline
+    from hyopt_cli.model.description import outline_of
+    from hyopt_cli.terminal.validation import print_outline
 
     outline = outline_of(case)
     showing.tell(outline, lambda: print_outline(outline))

@@ -28,7 +28,7 @@ def value(
     case = source.open()
     outputs = Outputs(output, report, source.default_output("-value.nc"), case.files)
     with showing.progress(solving.time_limit) as control:
-        from hyopt_cli.studies.value import value_of
+        from hyopt_cli.studies.value.study import value_of
         from hyopt_cli.terminal.value import print_value
 
         study = value_of(case, settings, control)

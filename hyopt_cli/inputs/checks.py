@@ -11,7 +11,7 @@ from hyopt_cli.case.document import KeyPath
 from hyopt_cli.case.values import MAY_OMIT_NODES, ByNode, SeriesRef, series_in, varying_values
 from hyopt_cli.clock import WEEK, format_instant
 from hyopt_cli.errors import Problem
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.inputs.network import network_faults
 from hyopt_cli.series.coverage import first_gap
 

@@ -17,8 +17,8 @@ from hyopt_cli.errors import InputError, Problem
 from hyopt_cli.horizon.build import build_horizon, step_count
 from hyopt_cli.horizon.operation import NodeOperation
 from hyopt_cli.horizon.tree import build_tree
-from hyopt_cli.inputs.case import Case
 from hyopt_cli.inputs.checks import find_faults
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.inputs.warnings import find_warnings
 from hyopt_cli.scenarios.layout import laid_out
 from hyopt_cli.scenarios.stretch import Stretch

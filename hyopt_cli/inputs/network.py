@@ -8,7 +8,7 @@ from typing import NamedTuple
 from hyopt_cli.arrays import Floats
 from hyopt_cli.case.spec import Spec
 from hyopt_cli.errors import Problem
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 
 _ROUNDING = 1e-3  # two rounded factors that undo each other are not a gain
 

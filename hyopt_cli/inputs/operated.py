@@ -6,7 +6,7 @@ from dataclasses import replace
 from hyopt_cli.errors import InputError
 from hyopt_cli.horizon.build import build_horizon
 from hyopt_cli.horizon.operation import FULL_SCENARIO, NodeOperation
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.scenarios.history import History
 from hyopt_cli.scenarios.layout import Stretches, laid_out
 from hyopt_cli.scenarios.stretch import SelectionError, Stretch

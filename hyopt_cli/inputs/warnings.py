@@ -9,7 +9,7 @@ from hyopt_cli.case.scalars import is_number
 from hyopt_cli.case.spec import Spec
 from hyopt_cli.clock import format_duration
 from hyopt_cli.errors import Problem
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 
 # By what share of its lifetime a build may outstay it: where building again costs another price, and the same.
 _OUTSTAY_AT_OTHER_PRICE, _OUTSTAY_AT_SAME_PRICE = 0.1, 0.5

@@ -10,7 +10,7 @@ import numpy as np
 
 from hyopt_cli.arrays import Floats
 from hyopt_cli.horizon.structure import PERIODS, Horizon
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.balance import add_balance
 from hyopt_cli.model.capacity import add_capacity
 from hyopt_cli.model.contracts import add_contracts

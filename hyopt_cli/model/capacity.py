@@ -9,7 +9,7 @@ import xarray as xr
 from hyopt_cli.arrays import Floats
 from hyopt_cli.case.components import Capacity, Investment
 from hyopt_cli.clock import YEAR
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.formulation import Formulation
 from hyopt_cli.model.retirement import still_open
 

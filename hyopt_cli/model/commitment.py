@@ -9,7 +9,7 @@ import xarray as xr
 
 from hyopt_cli.arrays import Floats
 from hyopt_cli.case.components import Commitment, Investment, Plant
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.expression import Expression, Variable
 from hyopt_cli.model.formulation import Formulation, Members
 from hyopt_cli.model.terms import Term

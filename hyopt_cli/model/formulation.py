@@ -14,7 +14,7 @@ from hyopt_cli.case.components import Component, Feed
 from hyopt_cli.case.components.kind import port_name
 from hyopt_cli.case.spec import capacity_name
 from hyopt_cli.case.values import Value
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.expression import Expression, Rows, Variable, nothing, total
 from hyopt_cli.model.terms import Charge, Reading, Term
 

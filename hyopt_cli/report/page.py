@@ -14,9 +14,9 @@ import jinja2
 import xarray as xr
 
 from hyopt_cli.files import replacing
+from hyopt_cli.report.chapters import Outline, outline_of
 from hyopt_cli.report.content import Chart
 from hyopt_cli.report.figure import as_json_data
-from hyopt_cli.report.outline import Outline, outline_of
 from hyopt_cli.report.timeline import Timeline
 from hyopt_cli.version import __version__
 

@@ -4,7 +4,7 @@ import json
 from importlib.metadata import version
 from typing import Any
 
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.version import RESULT_FORMAT, __version__
 
 _PACKAGES = ("linopy", "highspy", "xarray", "pandas", "numpy")

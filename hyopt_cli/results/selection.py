@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from hyopt_cli.clock import HOUR
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.results.attributes import attributes_of
 from hyopt_cli.results.coordinates import text
 from hyopt_cli.scenarios.history import History

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.results.attributes import attributes_of
 from hyopt_cli.results.coordinates import component_coordinates, text
 

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from hyopt_cli.figures import figure, money, percent
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.results.attributes import attributes_of
 from hyopt_cli.results.coordinates import text
 

@@ -11,13 +11,13 @@ from hyopt_cli.errors import InfeasibleError, NumericalError, UnboundedError
 from hyopt_cli.model.build import Model
 from hyopt_cli.model.limits import is_limit
 from hyopt_cli.model.program import Layout, Program
+from hyopt_cli.solver.case_terms import column_limit, endless_activity, is_rule, missed_limit, row_rule
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.derived import LACK, SURPLUS, endless_directions, with_slack, without_integers
 from hyopt_cli.solver.methods import solve_program
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import NoOptimumError, Solution, StoppedError
 from hyopt_cli.solver.view import view_of
-from hyopt_cli.solver.wording import column_limit, endless_activity, is_rule, missed_limit, row_rule
 
 _NOISE, _LEAST_MISS = 1e-6, 1e-10  # in scaled units
 _MOST_LISTED = 8

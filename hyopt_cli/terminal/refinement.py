@@ -4,7 +4,7 @@ import math
 
 from hyopt_cli.figures import figure, percent
 from hyopt_cli.solver.solution import relative_gap
-from hyopt_cli.studies.evaluation import Check
+from hyopt_cli.studies.evaluation.evaluate import Check
 from hyopt_cli.terminal.result import print_result
 from hyopt_cli.terminal.style import console, print_table
 

@@ -14,7 +14,7 @@ from hyopt_cli.case.time import Selection
 from hyopt_cli.commands import app
 from hyopt_cli.scenarios.generation.generator import Model
 from hyopt_cli.solver.settings import Method
-from hyopt_cli.studies.measures import Against
+from hyopt_cli.studies.front.measures import Against
 from hyopt_cli.studies.refinement.refine import Rule
 from hyopt_cli.studies.rolling.course import Policy
 from tests.support.cases import CASES

@@ -5,8 +5,8 @@ import pytest
 from hyopt_cli import InfeasibleError, InputError
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.settings import Settings
-from hyopt_cli.studies.design import design_of
-from hyopt_cli.studies.evaluation import evaluate
+from hyopt_cli.studies.evaluation.design import design_of
+from hyopt_cli.studies.evaluation.evaluate import evaluate
 from hyopt_cli.verification.verify import verify_result
 from tests.support.cases import plant, site
 

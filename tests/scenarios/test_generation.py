@@ -9,7 +9,7 @@ from scipy import signal, stats
 from hyopt_cli import load_case, solve
 from hyopt_cli.scenarios.generation import marginals
 from hyopt_cli.scenarios.generation.weekly import weekly_cycle
-from hyopt_cli.studies.choosing import generate_for
+from hyopt_cli.studies.sampling.choosing import generate_for
 from tests.support.cases import CASES, START, hourly, load_dict, plant, site, write_case
 
 YEAR = 8760 * 3600

@@ -12,7 +12,7 @@ from hyopt_cli.results.dataset import build_dataset
 from hyopt_cli.solver.commitment import solve as search
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.settings import Settings
-from hyopt_cli.studies.pareto import pareto_front
+from hyopt_cli.studies.front.pareto import pareto_front
 from hyopt_cli.verification.verify import verify_result
 from tests.support.cases import hourly, hours_as_scenarios, load_dict, plant, site
 from tests.support.reference import SHORT_WINDOWS, reference_for

@@ -6,7 +6,7 @@ import pytest
 from hyopt_cli import InputError, read_result
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.settings import Settings
-from hyopt_cli.studies.pareto import pareto_front
+from hyopt_cli.studies.front.pareto import pareto_front
 from tests.support.cases import hourly, hours_as_scenarios, load_dict, plant, site, write_case
 
 FUELS = {

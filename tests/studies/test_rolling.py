@@ -9,7 +9,7 @@ from hyopt_cli import load_case, read_result, solve
 from hyopt_cli.clock import DAY, HOUR
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.settings import Settings
-from hyopt_cli.studies.design import Design, design_of
+from hyopt_cli.studies.evaluation.design import Design, design_of
 from hyopt_cli.studies.rolling.check import check_rolling
 from hyopt_cli.studies.rolling.course import course_for
 from hyopt_cli.studies.rolling.windows import Foresight

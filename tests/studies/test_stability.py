@@ -55,7 +55,7 @@ def test_a_design_counts_without_its_cost_on_the_history(
     def out_of_time(*arguments):
         raise LimitError("Stopped at the time limit.")
 
-    monkeypatch.setattr("hyopt_cli.studies.stability.evaluate", out_of_time)
+    monkeypatch.setattr("hyopt_cli.studies.sampling.stability.evaluate", out_of_time)
     run = hyopt(*small_study(tmp_path), flag, "--json", "-o", "study.nc", "--report")
     study = json.loads(run.stdout)["studies"][0]
     assert (run.exit_code, study["failed"], study["mean"], study["history_cost"]) == (

@@ -10,8 +10,8 @@ from hyopt_cli import read_result
 from hyopt_cli.sizing import solve_model
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.settings import Settings
-from hyopt_cli.studies.subcases import mean_scenarios
-from hyopt_cli.studies.value import value_of
+from hyopt_cli.studies.value.study import value_of
+from hyopt_cli.studies.value.subcases import mean_scenarios
 from tests.support.cases import START, hourly, hours_as_scenarios, load_dict, plant, site, write_case
 from tests.support.pages import data_in
 
@@ -89,10 +89,10 @@ def test_a_gap_as_large_as_the_value_is_said_to_be():
 
 def test_a_search_that_is_cut_short_says_whose_design_it_shows(monkeypatch):
     def first_cut_short(model, settings, control):
-        monkeypatch.setattr("hyopt_cli.studies.value.solve_model", solve_model)
+        monkeypatch.setattr("hyopt_cli.studies.value.study.solve_model", solve_model)
         return replace(solve_model(model, settings, control), status="time-limit", objective=100)
 
-    monkeypatch.setattr("hyopt_cli.studies.value.solve_model", first_cut_short)
+    monkeypatch.setattr("hyopt_cli.studies.value.study.solve_model", first_cut_short)
     answer = value(newsvendor([2, 6]))
     notes = " ".join(answer["notes"])
     assert (answer["status"], answer["vss"], answer["vss_range"]) == ("time-limit", 0, pytest.approx([0, 20]))

@@ -10,8 +10,8 @@ import polars as pl
 
 from hyopt_cli.clock import DAY, HOUR, format_duration
 from hyopt_cli.series.reading.column import Note
-from hyopt_cli.series.reading.limits import check_size
 from hyopt_cli.series.reading.options import ReadOptions
+from hyopt_cli.series.reading.size_caps import check_size
 from hyopt_cli.series.reading.table import Table
 from hyopt_cli.series.reading.times.clocks import period_length
 from hyopt_cli.series.reading.times.columns import find_time_columns

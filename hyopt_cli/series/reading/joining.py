@@ -9,8 +9,8 @@ import numpy as np
 from hyopt_cli.clock import to_datetime
 from hyopt_cli.errors import InputError, Problem
 from hyopt_cli.series.reading.column import Column, Note, format_time
-from hyopt_cli.series.reading.limits import check_size
 from hyopt_cli.series.reading.options import ReadOptions, UnclearDatesError
+from hyopt_cli.series.reading.size_caps import check_size
 from hyopt_cli.series.reading.sources import Source
 from hyopt_cli.series.reading.vocabulary import fold
 

@@ -15,8 +15,8 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from hyopt_cli.errors import InputError, Problem, did_you_mean
-from hyopt_cli.series.reading import limits
-from hyopt_cli.series.reading.limits import check_size
+from hyopt_cli.series.reading import size_caps
+from hyopt_cli.series.reading.size_caps import check_size
 
 ZIP = b"PK\x03\x04"
 
@@ -68,7 +68,7 @@ def files_on_disk(path: Path) -> tuple[list[Path], str | None]:
     if not _is_pattern(rest):
         return [], None
     matches = (file for file in base.glob(rest) if file.is_file() and not file.name.startswith(_HIDDEN))
-    return sorted(islice(matches, limits.MAX_FILES + 1), key=_natural), None
+    return sorted(islice(matches, size_caps.MAX_FILES + 1), key=_natural), None
 
 
 def read_source(source: Source) -> bytes:

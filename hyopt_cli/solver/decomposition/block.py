@@ -11,7 +11,7 @@ from hyopt_cli.arrays import Floats, Ints
 from hyopt_cli.proof.duality import least
 from hyopt_cli.solver import highs as adapter
 from hyopt_cli.solver.decomposition.aggregation import Aggregation, aggregate, unaggregated
-from hyopt_cli.solver.decomposition.limits import Bounds
+from hyopt_cli.solver.decomposition.bound_rows import Bounds
 from hyopt_cli.solver.decomposition.slack import with_slacks
 from hyopt_cli.solver.decomposition.split import Block
 from hyopt_cli.solver.highs import ModelStatus

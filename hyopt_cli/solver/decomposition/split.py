@@ -7,8 +7,8 @@ from scipy import sparse
 
 from hyopt_cli.arrays import Bools, Floats, Ints, Matrix, grouped
 from hyopt_cli.model.program import NO_STEP, LinearProgram, Program
+from hyopt_cli.solver.decomposition.bound_rows import Limits
 from hyopt_cli.solver.decomposition.coupling import MASTER, Ownership, assign
-from hyopt_cli.solver.decomposition.limits import Limits
 
 
 @dataclass(frozen=True, eq=False)

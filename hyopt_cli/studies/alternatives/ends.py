@@ -10,7 +10,7 @@ from scipy import sparse
 
 from hyopt_cli.case.components import Investment
 from hyopt_cli.errors import InputError, Problem, did_you_mean
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.program import Family, Layout, Program
 from hyopt_cli.solver.derived import with_limit
 

@@ -10,7 +10,7 @@ import xarray as xr
 
 from hyopt_cli.arrays import Floats
 from hyopt_cli.errors import InfeasibleError, InputError, LimitError, NumericalError, Problem, UnboundedError
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.accounts import Accounts
 from hyopt_cli.model.build import Model, build_model
 from hyopt_cli.proof.sizes import real_sizes

@@ -11,7 +11,7 @@ import numpy as np
 
 from hyopt_cli.arrays import Bools, Floats, Ints
 from hyopt_cli.clock import DAY
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.program import Program
 from hyopt_cli.studies.rolling.course import Course
 from hyopt_cli.studies.rolling.verdict import Judge

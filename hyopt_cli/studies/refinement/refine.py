@@ -16,7 +16,7 @@ import xarray as xr
 from hyopt_cli.arrays import Bools, Floats, Ints
 from hyopt_cli.clock import DAY, HOUR
 from hyopt_cli.errors import InputError, did_you_mean
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.build import Model, build_model
 from hyopt_cli.results.dataset import build_dataset
 from hyopt_cli.results.summary import finite_or_none, summarise
@@ -37,7 +37,7 @@ from hyopt_cli.solver.schedule import Schedule
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, Status, StoppedError, relative_gap
 from hyopt_cli.solver.view import View
-from hyopt_cli.studies.evaluation import Check
+from hyopt_cli.studies.evaluation.evaluate import Check
 from hyopt_cli.studies.refinement import scores
 from hyopt_cli.studies.refinement.failures import FailureFinder
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hyopt_cli.arrays import Bools, Floats, Ints
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 
 _JUMP = 0.25  # of the largest change of price inside the interval
 

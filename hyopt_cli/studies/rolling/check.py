@@ -10,7 +10,7 @@ import xarray as xr
 from hyopt_cli.arrays import Floats
 from hyopt_cli.clock import HOUR
 from hyopt_cli.errors import InputError, NumericalError, did_you_mean
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.accounts import Accounts
 from hyopt_cli.model.build import Model
 from hyopt_cli.model.program import NO_STEP
@@ -24,15 +24,15 @@ from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.extremes import numbers_apart
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import Solution
-from hyopt_cli.studies.design import Design, design_of
-from hyopt_cli.studies.evaluation import Check, evaluate
+from hyopt_cli.studies.evaluation.design import Design, design_of
+from hyopt_cli.studies.evaluation.evaluate import Check, evaluate
+from hyopt_cli.studies.evaluation.unserved import shortfall_figures, with_unserved
 from hyopt_cli.studies.rolling.breaches import breaches
 from hyopt_cli.studies.rolling.course import Policy, course_for
 from hyopt_cli.studies.rolling.operation import Plan, Verdict, operate_all
 from hyopt_cli.studies.rolling.steering import long_sums, planned_values, with_totals
 from hyopt_cli.studies.rolling.verdict import Judge
 from hyopt_cli.studies.rolling.windows import Foresight, Roller
-from hyopt_cli.studies.unserved import shortfall_figures, with_unserved
 
 
 def check_rolling(

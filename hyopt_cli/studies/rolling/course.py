@@ -8,9 +8,9 @@ import xarray as xr
 
 from hyopt_cli.arrays import Floats, Ints
 from hyopt_cli.clock import DAY, HOUR, YEAR
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.results.summary import first_steps
-from hyopt_cli.studies.design import Design
+from hyopt_cli.studies.evaluation.design import Design
 
 Policy = Literal["trajectory", "fill"]
 _MEAN_YEAR = YEAR + DAY // 4

@@ -11,9 +11,9 @@ import xarray as xr
 from hyopt_cli.arrays import Floats, Ints
 from hyopt_cli.clock import format_instant
 from hyopt_cli.errors import WorkerLostError
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.solver.control import Control
-from hyopt_cli.studies.design import Design
+from hyopt_cli.studies.evaluation.design import Design
 from hyopt_cli.studies.rolling.course import Course
 from hyopt_cli.studies.rolling.steering import planned_values
 from hyopt_cli.studies.rolling.verdict import Judge

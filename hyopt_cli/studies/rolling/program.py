@@ -7,13 +7,13 @@ from scipy import sparse
 
 from hyopt_cli.arrays import Floats
 from hyopt_cli.case.spec import Risk
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.build import Model, build_model
 from hyopt_cli.model.limits import is_limit
 from hyopt_cli.model.markets import PEAK_LIMIT
 from hyopt_cli.model.program import Family, Layout, Program
 from hyopt_cli.solver.derived import with_slack
-from hyopt_cli.studies.unserved import with_shortage_allowed
+from hyopt_cli.studies.evaluation.unserved import with_shortage_allowed
 
 
 def untied_model(case: Case) -> Model:

@@ -6,9 +6,9 @@ import numpy as np
 
 from hyopt_cli.arrays import Floats
 from hyopt_cli.clock import format_instant
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.solver.derived import LACK, SURPLUS
-from hyopt_cli.studies import unserved as u
+from hyopt_cli.studies.evaluation import unserved as u
 from hyopt_cli.studies.rolling.course import Course
 from hyopt_cli.studies.rolling.windows import Roller
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from hyopt_cli.arrays import Floats, Ints
 from hyopt_cli.errors import InfeasibleError
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.markets import PEAK
 from hyopt_cli.model.program import NO_STEP, LinearProgram
 from hyopt_cli.solver import highs as adapter

@@ -10,7 +10,7 @@ from typing import Any
 import xarray as xr
 
 from hyopt_cli.errors import HyoptError, InputError, Problem, explained
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.highs import check_options
 from hyopt_cli.solver.settings import Settings

@@ -10,7 +10,7 @@ from hyopt_cli.case.document import Document
 from hyopt_cli.case.edits import apply_edits
 from hyopt_cli.case.reader import read_document
 from hyopt_cli.errors import InputError, Problem
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.inputs.loading import prepare_case
 from hyopt_cli.series.loading import data_path
 from hyopt_cli.series.reading.sources import files_on_disk

@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from hyopt_cli.series.reading import limits
+from hyopt_cli.series.reading import size_caps
 
 
 def hours(first, values, name="load", date="2030-01-14"):
@@ -54,7 +54,7 @@ def test_archives(read, refusal, monkeypatch, packer):
     pack = PACKERS[packer]
     assert read(pack(DATA)).values.tolist() == [1, 2, 3]
     assert "damaged or cut short" in refusal(pack(DATA)[:-12])
-    monkeypatch.setattr(limits, "MAX_BYTES", 5000)
+    monkeypatch.setattr(size_caps, "MAX_BYTES", 5000)
     assert "Unpacked, the file holds at least" in refusal(pack(DATA * 200))
 
 
@@ -110,5 +110,5 @@ def test_files_that_do_not_join(refusal, folder, other, cause):
 def test_patterns_without_a_match_or_with_too_many(refusal, folder, monkeypatch):
     place = folder(a="", b="")
     assert "no file that matches" in refusal(place / "load-*.csv")
-    monkeypatch.setattr(limits, "MAX_FILES", 1)
+    monkeypatch.setattr(size_caps, "MAX_FILES", 1)
     assert "the limit is 1" in refusal(place / "*.csv")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from hyopt_cli.series.reading import DataFiles, ReadOptions, limits
+from hyopt_cli.series.reading import DataFiles, ReadOptions, size_caps
 
 ROWS = "2030-01-13 00:00,1.5\n2030-01-13 01:00,2\n2030-01-13 02:00,-3\n"
 CLEAN = "time,load\n" + ROWS
@@ -109,7 +109,7 @@ def test_missing_file_and_folder(refusal, tmp_path):
 
 def test_size_limit(refusal, tmp_path):
     with (tmp_path / "huge.csv").open("wb") as sparse:
-        sparse.truncate(limits.MAX_BYTES + 1)
+        sparse.truncate(size_caps.MAX_BYTES + 1)
     assert "the limit is 500,000,000" in refusal(tmp_path / "huge.csv")
 
 

@@ -11,8 +11,8 @@ import polars as pl
 
 from hyopt_cli.errors import InputError, Problem
 from hyopt_cli.series.reading.column import Note
-from hyopt_cli.series.reading.limits import MAX_CELLS, check_size
 from hyopt_cli.series.reading.options import ReadOptions
+from hyopt_cli.series.reading.size_caps import MAX_CELLS, check_size
 from hyopt_cli.series.reading.table import Table, spread
 from hyopt_cli.series.reading.tables.decoding import decode
 from hyopt_cli.series.reading.tables.grid import Grid

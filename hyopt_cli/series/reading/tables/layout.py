@@ -11,7 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from hyopt_cli.series.reading.column import Note, steps_a_year
-from hyopt_cli.series.reading.limits import check_size
+from hyopt_cli.series.reading.size_caps import check_size
 from hyopt_cli.series.reading.table import Table
 from hyopt_cli.series.reading.tables.grid import BLANKS, Grid, Shape, no_data, survey
 from hyopt_cli.series.reading.tables.headers import clashes, column_names, find_header, uncommented

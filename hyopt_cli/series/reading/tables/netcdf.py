@@ -13,7 +13,7 @@ from hyopt_cli.clock import HOUR
 from hyopt_cli.errors import InputError, Problem
 from hyopt_cli.netcdf_bytes import with_read_ahead
 from hyopt_cli.series.reading.column import Note, steps_a_year
-from hyopt_cli.series.reading.limits import check_size
+from hyopt_cli.series.reading.size_caps import check_size
 from hyopt_cli.series.reading.table import Table
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from hyopt_cli.series.reading.column import Note
-from hyopt_cli.series.reading.limits import check_size
+from hyopt_cli.series.reading.size_caps import check_size
 from hyopt_cli.series.reading.table import Table
 
 

@@ -9,8 +9,8 @@ import numpy as np
 import polars as pl
 
 from hyopt_cli.errors import InputError
-from hyopt_cli.series.reading.limits import check_size
 from hyopt_cli.series.reading.options import ReadOptions
+from hyopt_cli.series.reading.size_caps import check_size
 from hyopt_cli.series.reading.table import Table, mostly, spread
 from hyopt_cli.series.reading.tables.grid import Grid
 from hyopt_cli.series.reading.tables.layout import find_table

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from hyopt_cli.errors import InputError, Problem, did_you_mean
 from hyopt_cli.series.reading.column import Note
-from hyopt_cli.series.reading.limits import check_size
 from hyopt_cli.series.reading.options import ReadOptions
+from hyopt_cli.series.reading.size_caps import check_size
 from hyopt_cli.series.reading.table import Table, spread
 from hyopt_cli.series.reading.tables.grid import Grid
 from hyopt_cli.series.reading.tables.layout import find_table

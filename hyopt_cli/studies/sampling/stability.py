@@ -8,7 +8,7 @@ import numpy as np
 
 from hyopt_cli.case.time import Selection
 from hyopt_cli.errors import InfeasibleError, InputError, LimitError, NumericalError, UnboundedError, WorkerLostError
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.inputs.operated import all_of, chosen_by, histories, with_stretches
 from hyopt_cli.results.stability import stability_dataset
 from hyopt_cli.results.summary import by_node, finite_or_none
@@ -18,8 +18,8 @@ from hyopt_cli.scenarios.stretch import Stretch
 from hyopt_cli.sizing import solve_case
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.settings import Settings
-from hyopt_cli.studies.design import design_of
-from hyopt_cli.studies.evaluation import Check, evaluate
+from hyopt_cli.studies.evaluation.design import design_of
+from hyopt_cli.studies.evaluation.evaluate import Check, evaluate
 from hyopt_cli.workers.batch import open_workers, run_each
 from hyopt_cli.workers.news import Bulletin, bulletins
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from hyopt_cli.clock import HOUR, YEAR, format_instant
 from hyopt_cli.horizon.structure import NONE
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.build import build_model
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from hyopt_cli.arrays import Floats, Ints
 from hyopt_cli.horizon.structure import Horizon
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.inputs.operated import with_stretches
 from hyopt_cli.scenarios.stretch import Stretch
 from hyopt_cli.series.timeseries import TimeSeries

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from hyopt_cli.errors import InfeasibleError, UnboundedError
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.accounts import tail_measures
 from hyopt_cli.model.build import Model, build_model
 from hyopt_cli.results.dataset import build_dataset
@@ -19,8 +19,8 @@ from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.derived import with_design_of
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import Solution
-from hyopt_cli.studies.evaluation import Check
-from hyopt_cli.studies.subcases import mean_scenarios, one_scenario
+from hyopt_cli.studies.evaluation.evaluate import Check
+from hyopt_cli.studies.value.subcases import mean_scenarios, one_scenario
 
 _ROUNDING = 1e-7
 

@@ -9,7 +9,7 @@ import xarray as xr
 
 from hyopt_cli.arrays import Floats
 from hyopt_cli.errors import InfeasibleError, InputError, LimitError, NumericalError, UnboundedError
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.program import Program
 from hyopt_cli.results.dataset import build_dataset
 from hyopt_cli.sizing import solve_as_given
@@ -17,8 +17,8 @@ from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.methods import starting_from
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import Solution
-from hyopt_cli.studies.limit_measure import LimitMeasure
-from hyopt_cli.studies.measures import Measure, measure_for
+from hyopt_cli.studies.front.limit_measure import LimitMeasure
+from hyopt_cli.studies.front.measures import Measure, measure_for
 
 MOST_POINTS = 200
 _ROUNDING = 1e-7  # of a figure's range over the front

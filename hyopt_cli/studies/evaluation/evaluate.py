@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from hyopt_cli.arrays import Floats
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.build import Model, build_model
 from hyopt_cli.model.terms import Charge
 from hyopt_cli.results.dataset import build_dataset
@@ -18,8 +18,8 @@ from hyopt_cli.solver.derived import with_design_of
 from hyopt_cli.solver.filling.fill import with_stores_full
 from hyopt_cli.solver.methods import starting_from
 from hyopt_cli.solver.settings import Settings
-from hyopt_cli.studies import unserved as u
-from hyopt_cli.studies.design import Design
+from hyopt_cli.studies.evaluation import unserved as u
+from hyopt_cli.studies.evaluation.design import Design
 
 _HEADROOM = 1e-8  # of the demand, so that the first solve's rounding leaves the second feasible
 

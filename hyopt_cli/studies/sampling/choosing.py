@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from hyopt_cli.case.time import Selection
 from hyopt_cli.clock import HOUR, format_instant
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.inputs.operated import all_of, chosen_by, histories, with_stretches
 from hyopt_cli.scenarios.generation.generator import Model
 from hyopt_cli.scenarios.generation.periods import Periods
@@ -53,8 +53,8 @@ def select_for(case: Case, method: str, selection: Selection, settings: Settings
     """`method` is the selection's own, or `stress`."""
     by_node, checked = histories(case, selection.named_series), {}
     if method == STRESS:
-        from hyopt_cli.studies.evaluation import evaluate  # only this method needs the model
-        from hyopt_cli.studies.stress import select_by_stress
+        from hyopt_cli.studies.evaluation.evaluate import evaluate  # only this method needs the model
+        from hyopt_cli.studies.sampling.stress import select_by_stress
 
         stretches, design = select_by_stress(case, selection, settings, control)
         check = evaluate(with_stretches(case, chosen_by(all_of, by_node)), design, settings, control).summary

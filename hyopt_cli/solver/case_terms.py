@@ -3,7 +3,7 @@
 from hyopt_cli.arrays import Ints
 from hyopt_cli.case.components import Investment
 from hyopt_cli.horizon.structure import PERIODS
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.capacity import as_investment
 from hyopt_cli.model.program import Family, Program
 

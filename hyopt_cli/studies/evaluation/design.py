@@ -15,10 +15,10 @@ from hyopt_cli.case.document import Document, KeyPath
 from hyopt_cli.case.reader import read_document
 from hyopt_cli.case.scalars import parse_number
 from hyopt_cli.errors import InputError, Problem, did_you_mean
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.program import Program
 from hyopt_cli.results.netcdf import is_netcdf, read_result
-from hyopt_cli.studies.stages import Stages
+from hyopt_cli.studies.evaluation.stages import Stages
 
 _ROUNDING = 1e-6
 

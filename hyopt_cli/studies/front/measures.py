@@ -8,12 +8,12 @@ import xarray as xr
 
 from hyopt_cli.arrays import Floats
 from hyopt_cli.errors import InputError, did_you_mean
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.build import Model, build_model
 from hyopt_cli.model.program import Program
 from hyopt_cli.model.terms import Charge
 from hyopt_cli.solver.derived import with_limit
-from hyopt_cli.studies.limit_measure import LimitMeasure, limit_measure
+from hyopt_cli.studies.front.limit_measure import LimitMeasure, limit_measure
 
 _MEASURES = ("emissions", "shortage", "penalty", "cvar")
 _KEYS_OF_A_POINT = ("objective", "lower_bound", "capacity")

@@ -8,7 +8,7 @@ import xarray as xr
 
 from hyopt_cli.arrays import Bools, Floats
 from hyopt_cli.clock import format_instant
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.program import Program
 
 _ROUNDING = 1e-5  # of a bus's peak demand

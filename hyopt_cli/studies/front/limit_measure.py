@@ -8,7 +8,7 @@ from scipy import sparse
 
 from hyopt_cli.arrays import Floats, Ints
 from hyopt_cli.errors import InputError
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.build import Model, build_model
 from hyopt_cli.model.limits import dim_of, family_of, shares_of
 from hyopt_cli.model.program import Family, Layout, Program

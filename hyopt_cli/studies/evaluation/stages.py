@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hyopt_cli.arrays import Floats, magnitude
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.build import build_design
 from hyopt_cli.solver import highs as adapter
 from hyopt_cli.solver.scaling import find_scaling

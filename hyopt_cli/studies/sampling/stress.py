@@ -12,7 +12,7 @@ import numpy as np
 from hyopt_cli.arrays import Bools, Floats, Ints
 from hyopt_cli.case.time import Selection
 from hyopt_cli.clock import WEEK, format_instant
-from hyopt_cli.inputs.case import Case
+from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.inputs.operated import all_of, chosen_by, histories, with_stretches
 from hyopt_cli.scenarios.history import History
 from hyopt_cli.scenarios.layout import joined
@@ -23,7 +23,7 @@ from hyopt_cli.series.timeseries import TimeSeries
 from hyopt_cli.sizing import solve_for_design
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.settings import Settings
-from hyopt_cli.studies.design import Design, design_of
+from hyopt_cli.studies.evaluation.design import Design, design_of
 from hyopt_cli.studies.rolling.course import course_for
 from hyopt_cli.studies.rolling.operation import give_design
 from hyopt_cli.studies.rolling.verdict import Judge

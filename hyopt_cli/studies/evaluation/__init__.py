@@ -1,0 +1,1 @@
+"""Operating a given design with perfect foresight. See docs/checking.md."""

@@ -1,0 +1,1 @@
+"""Cost against one other measure, as a front of designs."""

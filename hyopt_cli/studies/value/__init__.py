@@ -1,0 +1,1 @@
+"""What planning for uncertainty is worth."""
