@@ -3,24 +3,14 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from hyopt_cli.arrays import Floats, Ints
-from hyopt_cli.scenarios.reduction import by_forward_selection, by_hierarchy, shares_of_nearest
+from hyopt_cli.scenarios.reduction import by_forward_selection, by_hierarchy, by_medoids
 from hyopt_cli.scenarios.task import Pick, Task
 
 
 def k_medoids(task: Task) -> list[Pick]:
-    import kmedoids  # it loads scikit-learn if that is installed
-
-    distance = cdist(task.features, task.features)
-    chosen = np.arange(task.count)
-    if task.count < len(distance):
-        seed = int(task.random.integers(2**31))
-        found = kmedoids.fasterpam(distance, task.count, random_state=seed, n_cpu=1).medoids.astype(int)
-        # Where periods are equal, medoids can repeat or run out.
-        chosen = np.array(list(dict.fromkeys([*found, *chosen])))[: task.count]
-    shares = shares_of_nearest(distance[:, chosen], chosen)
+    chosen, shares = by_medoids(task.features, task.count)
     return [Pick(int(task.starts[index]), share) for index, share in zip(chosen, shares, strict=True)]
 
 

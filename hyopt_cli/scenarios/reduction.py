@@ -2,25 +2,29 @@
 
 import numpy as np
 from scipy.cluster import hierarchy
-from scipy.spatial.distance import cdist
+from scipy.spatial.distance import cdist, pdist, squareform
 
 from hyopt_cli.arrays import Floats, Ints
+from hyopt_cli.scenarios.medoids import ROWS_AT_ONCE, swapped
 
 _TIE_DIGITS = 10  # so that ties go to the earlier profile on every platform
 
 
 def forward_order(distance: Floats, count: int) -> Ints:
     """Fast forward selection: each next profile lowers the Kantorovich distance to all of them the most."""
-    distance = distance / (distance.max() or 1)
+    scale = distance.max() or 1
     nearest = np.full(len(distance), np.inf)
     remaining, order = distance.sum(axis=0), []
     for _ in range(count):
-        order.append(int(remaining.round(_TIE_DIGITS).argmin()))
+        order.append(int((remaining / scale).round(_TIE_DIGITS).argmin()))
         # Only profiles that get a nearer representative change the sums, and later there are few.
         moved = np.flatnonzero(distance[:, order[-1]] < nearest)
-        before = np.minimum(distance[moved], nearest[moved, np.newaxis]).sum(axis=0)
-        nearest[moved] = distance[moved, order[-1]]
-        remaining += np.minimum(distance[moved], nearest[moved, np.newaxis]).sum(axis=0) - before
+        for first in range(0, len(moved), ROWS_AT_ONCE):
+            own = moved[first : first + ROWS_AT_ONCE]
+            rows = distance[own]
+            remaining -= np.minimum(rows, nearest[own, np.newaxis]).sum(axis=0)
+            nearest[own] = rows[:, order[-1]]
+            remaining += np.minimum(rows, nearest[own, np.newaxis]).sum(axis=0)
         remaining[order[-1]] = np.inf
     return np.array(order)
 
@@ -36,6 +40,13 @@ def rank_values(profiles: Floats) -> Floats:
 def by_forward_selection(profiles: Floats, count: int) -> tuple[Ints, Floats]:
     distance = cdist(profiles, profiles, "cityblock")
     chosen = forward_order(distance, count)
+    return chosen, shares_of_nearest(distance[:, chosen], chosen)
+
+
+def by_medoids(profiles: Floats, count: int) -> tuple[Ints, Floats]:
+    """Partitioning around medoids (PAM), whose first step is forward selection."""
+    distance = squareform(pdist(profiles))
+    chosen = swapped(distance, forward_order(distance, count))
     return chosen, shares_of_nearest(distance[:, chosen], chosen)
 
 
