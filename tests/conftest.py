@@ -76,11 +76,11 @@ def build_each_model_once():
         for module in (
             "sizing",
             "studies.alternatives.study",
-            "studies.evaluation",
+            "studies.evaluation.evaluate",
             "studies.refinement.refine",
             "studies.rolling.program",
-            "studies.value",
-            "model.outline",
+            "studies.value.study",
+            "model.description",
         ):
             patch.setattr(f"hyopt_cli.{module}.build_model", build)
         yield
