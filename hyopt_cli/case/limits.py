@@ -37,7 +37,3 @@ class Limit(Section):
             if series_in(getattr(self, key)):
                 raise ValueError(f"'{key}' can be a series only with 'per: step'. Add that, or give a number.")
         return self
-
-    @property
-    def ties_scenarios(self) -> bool:
-        return self.per is None and bool(self.terms.keys() - {"capacity", "available"})

@@ -123,9 +123,9 @@ Latitude = Annotated[
 Longitude = Annotated[
     Number, _require(lambda x: abs(x) <= 180, "in degrees, from -180 to 180"), _number_schema(minimum=-180, maximum=180)
 ]
-SignedLimit = Annotated[float, BeforeValidator(_parse_limit), _number_schema(rf"{_NUMBER}|\.?inf")]
-Limit = Annotated[
-    SignedLimit,
+Ceiling = Annotated[float, BeforeValidator(_parse_limit), _number_schema(rf"{_NUMBER}|\.?inf")]
+AmountCeiling = Annotated[
+    Ceiling,
     _require(lambda x: x >= 0, "0 or more"),
     _number_schema(rf"{_NUMBER}|\.?inf", minimum=0),
 ]

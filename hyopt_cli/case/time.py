@@ -109,7 +109,9 @@ class Selection(Section):
         return [*(self.series or ()), *self.extremes]
 
 
-class Period(Section):
+class NodeKeys(Section):
+    """What a node and the defaults of all nodes have in common."""
+
     duration: Duration = YEAR
     """The length of the strategic period."""
     step: Duration = HOUR
@@ -137,7 +139,7 @@ class Period(Section):
         return self
 
 
-class Node(Period):
+class Node(NodeKeys):
     """A strategic node: a period in which capacity can be built."""
 
     parent: NodeName | None = None
@@ -146,7 +148,7 @@ class Node(Period):
     """Conditional on the parent. Siblings sum to 1, and are equal by default."""
 
 
-class Time(Period):
+class Time(NodeKeys):
     """The strategic tree. Keys written here are defaults for every node."""
 
     nodes: Annotated[dict[Name, Node], Field(max_length=MAX_NODES)] = {}

@@ -7,15 +7,15 @@ from pydantic import BeforeValidator, Discriminator, Tag, ValidationInfo
 
 from hyopt_cli.case.document import KeyPath
 from hyopt_cli.case.scalars import (
+    AmountCeiling,
+    Ceiling,
     Delay,
     Duration,
     Hours,
-    Limit,
     NonNegative,
     Number,
     Positive,
     Share,
-    SignedLimit,
     describe,
 )
 from hyopt_cli.case.section import NodeName, Section, SeriesName
@@ -79,10 +79,10 @@ class AmountByNode(ByNode[NonNegative]): ...
 class SizeByNode(ByNode[Positive]): ...
 
 
-class LimitByNode(ByNode[Limit]): ...
+class LimitByNode(ByNode[AmountCeiling]): ...
 
 
-class SignedLimitByNode(ByNode[SignedLimit]): ...
+class SignedLimitByNode(ByNode[Ceiling]): ...
 
 
 class DurationByNode(ByNode[Duration]): ...
@@ -106,13 +106,13 @@ class AmountProfileByNode(ByNode[_NumberOrSeries[NonNegative]]): ...
 class ShareProfileByNode(ByNode[_NumberOrSeries[Share]]): ...
 
 
-class LimitProfileByNode(ByNode[_NumberOrSeries[Limit]]): ...
+class LimitProfileByNode(ByNode[_NumberOrSeries[AmountCeiling]]): ...
 
 
 class FloorProfileByNode(ByNode[_NumberOrSeries[Number]]): ...
 
 
-class CeilingProfileByNode(ByNode[_NumberOrSeries[SignedLimit]]): ...
+class CeilingProfileByNode(ByNode[_NumberOrSeries[Ceiling]]): ...
 
 
 MAY_OMIT_NODES = (LimitByNode, SignedLimitByNode, LimitProfileByNode, FloorProfileByNode, CeilingProfileByNode)
@@ -124,8 +124,8 @@ _PerNode = Annotated[Annotated[T, FIRST] | Annotated[N, SECOND], _OR_BY_NODE]
 NodeNumber = _PerNode[Number, NumberByNode]
 NodeAmount = _PerNode[NonNegative, AmountByNode]
 NodeSize = _PerNode[Positive, SizeByNode]
-NodeLimit = _PerNode[Limit, LimitByNode]
-NodeSignedLimit = _PerNode[SignedLimit, SignedLimitByNode]
+NodeLimit = _PerNode[AmountCeiling, LimitByNode]
+NodeSignedLimit = _PerNode[Ceiling, SignedLimitByNode]
 NodeDuration = _PerNode[Duration, DurationByNode]
 NodeDelay = _PerNode[Delay, DelayByNode]
 NodeHours = _PerNode[Hours, HoursByNode]
@@ -133,9 +133,9 @@ NodeShare = _PerNode[Share, ShareByNode]
 Profile = _PerNode[_NumberOrSeries[Number], ProfileByNode]
 AmountProfile = _PerNode[_NumberOrSeries[NonNegative], AmountProfileByNode]
 ShareProfile = _PerNode[_NumberOrSeries[Share], ShareProfileByNode]
-LimitProfile = _PerNode[_NumberOrSeries[Limit], LimitProfileByNode]
+LimitProfile = _PerNode[_NumberOrSeries[AmountCeiling], LimitProfileByNode]
 FloorProfile = _PerNode[_NumberOrSeries[Number], FloorProfileByNode]
-CeilingProfile = _PerNode[_NumberOrSeries[SignedLimit], CeilingProfileByNode]
+CeilingProfile = _PerNode[_NumberOrSeries[Ceiling], CeilingProfileByNode]
 
 
 def varying_values(part: Any, keys: KeyPath = ()) -> Iterator[tuple[KeyPath, SeriesRef | ByNode[Any]]]:

@@ -8,7 +8,7 @@ import numpy as np
 from hyopt_cli.arrays import Ints
 from hyopt_cli.case.time import Selection
 from hyopt_cli.clock import format_duration, format_instant
-from hyopt_cli.scenarios import historical, synthetic
+from hyopt_cli.scenarios import historical_methods, synthetic_methods
 from hyopt_cli.scenarios.history import History
 from hyopt_cli.scenarios.seasonal_means import select_by_season
 from hyopt_cli.scenarios.seasons import Season, seasons_of
@@ -20,13 +20,13 @@ DEFAULT_COUNT = 8
 MOST_PERIODS = 12_000  # compared in pairs: 30 years of days
 
 _METHODS: Mapping[str, Method] = {
-    "k-medoids": historical.k_medoids,
-    "data": historical.data,
-    "random": historical.random,
-    "ffs": historical.ffs,
-    "hierarchical": historical.hierarchical,
-    "rank-cluster": synthetic.rank_cluster,
-    "set-correlation": synthetic.set_correlation,
+    "k-medoids": historical_methods.k_medoids,
+    "data": historical_methods.data,
+    "random": historical_methods.random,
+    "ffs": historical_methods.ffs,
+    "hierarchical": historical_methods.hierarchical,
+    "rank-cluster": synthetic_methods.rank_cluster,
+    "set-correlation": synthetic_methods.set_correlation,
 }
 _SAMPLING = ("rank-cluster", "set-correlation")
 

@@ -12,7 +12,7 @@ from hyopt_cli.arrays import Bools, Floats, Ints
 from hyopt_cli.case.scalars import LONGEST_DURATION
 from hyopt_cli.clock import DAY, HOUR, HOURS_PER_YEAR, WEEK, YEAR
 from hyopt_cli.verification.contents import Contents
-from hyopt_cli.verification.scenarios import FAN, Planned, selected_scenario, written_scenarios
+from hyopt_cli.verification.planned import FAN, Planned, selected_scenario, written_scenarios
 from hyopt_cli.verification.tree import Tree, read_tree
 
 Dim = Literal["step", "scenario", "group", "node"]

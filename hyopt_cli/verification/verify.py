@@ -15,8 +15,8 @@ from hyopt_cli.verification.rules.contracts import check_contracts
 from hyopt_cli.verification.rules.costs import check_costs
 from hyopt_cli.verification.rules.emissions import check_emissions
 from hyopt_cli.verification.rules.inputs import check_inputs
-from hyopt_cli.verification.rules.limits import check_sums
-from hyopt_cli.verification.rules.network import check_balances, check_limits
+from hyopt_cli.verification.rules.limits import check_limits
+from hyopt_cli.verification.rules.network import check_balances, check_flow_bounds
 from hyopt_cli.verification.rules.part_load import check_part_load
 from hyopt_cli.verification.rules.power_flow import check_power_flow
 from hyopt_cli.verification.rules.ramps import check_ramps
@@ -34,7 +34,7 @@ _CHECKS = (
     check_series,
     check_capacity,
     check_balances,
-    check_limits,
+    check_flow_bounds,
     check_ramps,
     check_commitment,
     check_part_load,
@@ -45,7 +45,7 @@ _CHECKS = (
     check_chain,
     check_repetitions,
     check_emissions,
-    check_sums,
+    check_limits,
     check_summaries,
     check_costs,
 )

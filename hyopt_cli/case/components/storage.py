@@ -29,7 +29,7 @@ def _hours_form(value: Any) -> str:
     return SECOND.tag if isinstance(value, dict) and not lists_nodes(value) else FIRST.tag
 
 
-Hours = Annotated[Annotated[NodeHours, FIRST] | Annotated[HoursRange, SECOND], Discriminator(_hours_form)]
+StorageHours = Annotated[Annotated[NodeHours, FIRST] | Annotated[HoursRange, SECOND], Discriminator(_hours_form)]
 
 
 class Storage(Component):
@@ -49,7 +49,7 @@ class Storage(Component):
     """A capacity that limits only the charge at the bus, reported as NAME.charge_power."""
     discharge_power: Capacity | None = None
     """A capacity that limits only the discharge at the bus, reported as NAME.discharge_power."""
-    hours: Hours | None = None
+    hours: StorageHours | None = None
     """Capacity over `power`, or `{min, max}`. Without `power`, charge and discharge are at most capacity / hours."""
     scope: Scope = "strat-node"
     """The span that `cyclic` and `initial_fill` refer to."""

@@ -14,7 +14,7 @@ from hyopt_cli.series.reading.options import ReadOptions
 from hyopt_cli.series.reading.size_caps import check_size
 from hyopt_cli.series.reading.table import Table
 from hyopt_cli.series.reading.times.clocks import period_length
-from hyopt_cli.series.reading.times.columns import find_time_columns
+from hyopt_cli.series.reading.times.time_columns import find_time_columns
 from hyopt_cli.series.reading.vocabulary import fold, is_clock
 
 VALUE = "value"

@@ -4,7 +4,7 @@ import numpy as np
 
 from hyopt_cli.verification.audit import Audit
 from hyopt_cli.verification.findings import Family, Gauge, Rule
-from hyopt_cli.verification.rules.store import Store, bound_rules
+from hyopt_cli.verification.store_levels import Store, bound_rules
 from hyopt_cli.verification.timing import Dim, firsts
 
 CHAIN = Family("chain", "levels through groups and nodes, closed and filled as the scope says")

@@ -16,7 +16,7 @@ _MAX = Rule(SUMS, "limit-max", "{who} is {amount} above its 'max' of {due}{what}
 _MIN = Rule(SUMS, "limit-min", "{who} is {amount} below its 'min' of {due}{what}")
 
 
-def check_sums(a: Audit) -> None:
+def check_limits(a: Audit) -> None:
     for name, limit in a.spec.limits.items():
         _check_limit(a, name, limit)
 

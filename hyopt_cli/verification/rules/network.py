@@ -20,7 +20,7 @@ def check_balances(a: Audit) -> None:
         a.findings.at_most(_SURPLUS, gauge, "step", surplus, 0, ~(surplus < 0))
 
 
-def check_limits(a: Audit) -> None:
+def check_flow_bounds(a: Audit) -> None:
     for flow in a.flows:
         if flow.limit:
             (rule, most), gauge = flow.limit, a.gauge_of(flow)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from hyopt_cli.case.components import Plant
 from hyopt_cli.verification.audit import Audit
 from hyopt_cli.verification.findings import Family, Rule
 from hyopt_cli.verification.rules.commitment import switching, unit_size
@@ -13,7 +12,7 @@ _DOWN = Rule(RAMPS, "ramp", "{who} ends up {amount} lower than its ramp allows")
 
 
 def check_ramps(a: Audit) -> None:
-    plants: dict[str, Plant] = {**a.spec.generators, **a.spec.converters}
+    plants = a.spec.plants()
     for name, flow in a.plant_flows().items():
         if (ramp := plants[name].ramp) is None:
             continue

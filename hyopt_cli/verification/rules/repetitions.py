@@ -7,7 +7,7 @@ from hyopt_cli.arrays import Floats
 from hyopt_cli.clock import HOUR
 from hyopt_cli.verification.audit import Audit
 from hyopt_cli.verification.findings import Family, Gauge
-from hyopt_cli.verification.rules.store import Store, bound_rules
+from hyopt_cli.verification.store_levels import Store, bound_rules
 from hyopt_cli.verification.timing import Timing
 
 REPETITIONS = Family("repetitions", "levels through every repetition and cycle")

@@ -4,7 +4,7 @@ import numpy as np
 
 from hyopt_cli.verification.audit import Audit
 from hyopt_cli.verification.findings import Family, Rule
-from hyopt_cli.verification.rules.store import Store, bound_rules
+from hyopt_cli.verification.store_levels import Store, bound_rules
 
 STORAGE = Family("storage", "levels from step to step, and their bounds")
 _LEVEL = Rule(STORAGE, "storage-balance", "{who} has a level of {found}, but its flows leave {due}")

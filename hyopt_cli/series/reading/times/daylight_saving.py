@@ -6,8 +6,8 @@ from hyopt_cli.arrays import Bools, Ints
 from hyopt_cli.clock import DAY, HOUR
 from hyopt_cli.series.reading.column import Note, format_time
 from hyopt_cli.series.reading.table import Table, quote
-from hyopt_cli.series.reading.times.columns import TimeColumns
 from hyopt_cli.series.reading.times.stamps import Stamps
+from hyopt_cli.series.reading.times.time_columns import TimeColumns
 from hyopt_cli.series.reading.times.zones import Zone
 
 _CURE = "Set `timezone` to a name such as Europe/London, or to UTC if that is right."

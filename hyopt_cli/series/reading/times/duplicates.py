@@ -9,7 +9,7 @@ from hyopt_cli.clock import HOUR
 from hyopt_cli.errors import InputError
 from hyopt_cli.series.reading.long_tables import where_advice
 from hyopt_cli.series.reading.table import Table, mostly
-from hyopt_cli.series.reading.times.columns import TimeColumns
+from hyopt_cli.series.reading.times.time_columns import TimeColumns
 from hyopt_cli.series.reading.vocabulary import is_number, name_words
 
 _MAX_LISTED = 5

@@ -10,9 +10,9 @@ from hyopt_cli.clock import DAY, HOUR, format_duration
 from hyopt_cli.series.reading.column import Note
 from hyopt_cli.series.reading.options import Marks
 from hyopt_cli.series.reading.table import Table
-from hyopt_cli.series.reading.times.columns import TimeColumns
 from hyopt_cli.series.reading.times.stamps import Stamps
 from hyopt_cli.series.reading.times.steps import row_lengths
+from hyopt_cli.series.reading.times.time_columns import TimeColumns
 from hyopt_cli.series.reading.vocabulary import bare_words, fold
 
 _SPAN = r"(?:interval|period|hour|time ?step)"

@@ -6,7 +6,7 @@ from hyopt_cli.clock import DAY, HOUR, format_duration
 from hyopt_cli.series.reading.column import PLACEHOLDER_START, Note, format_time, steps_a_year
 from hyopt_cli.series.reading.options import ReadOptions
 from hyopt_cli.series.reading.table import Table, mostly, quote
-from hyopt_cli.series.reading.times.timeline import Axis
+from hyopt_cli.series.reading.times.axis import Axis
 from hyopt_cli.series.reading.times.zones import Zone
 from hyopt_cli.series.reading.vocabulary import is_number, is_time_name
 

@@ -13,7 +13,7 @@ from hyopt_cli.errors import InputError
 from hyopt_cli.series.reading.column import Note
 from hyopt_cli.series.reading.options import DateOrder, UnclearDatesError
 from hyopt_cli.series.reading.table import Table, quote
-from hyopt_cli.series.reading.times.columns import LEAP_YEAR, TimeColumns
+from hyopt_cli.series.reading.times.time_columns import LEAP_YEAR, TimeColumns
 from hyopt_cli.series.reading.vocabulary import MONTH_NAME, MONTHS, STAMP, YEARLESS_DATE, ZONE_HOURS
 
 Numbers = NDArray[np.float64]

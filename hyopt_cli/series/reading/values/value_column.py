@@ -9,7 +9,7 @@ from hyopt_cli.arrays import Floats
 from hyopt_cli.series.reading.column import Column, Note
 from hyopt_cli.series.reading.options import ReadOptions
 from hyopt_cli.series.reading.table import Table, mostly
-from hyopt_cli.series.reading.times.timeline import ABSENT, Axis
+from hyopt_cli.series.reading.times.axis import ABSENT, Axis
 from hyopt_cli.series.reading.values.amounts import as_rates
 from hyopt_cli.series.reading.values.numbers import read_numbers
 from hyopt_cli.series.reading.values.sentinels import without_sentinels

@@ -12,7 +12,7 @@ from hyopt_cli.series.reading.sources import Source, find_sources
 
 if TYPE_CHECKING:
     from hyopt_cli.series.reading.table import Table
-    from hyopt_cli.series.reading.times.timeline import Axis
+    from hyopt_cli.series.reading.times.axis import Axis
 
 
 class DataFiles:
@@ -39,8 +39,8 @@ class DataFiles:
         from hyopt_cli.series.reading.day_rows import VALUE, unfold_days
         from hyopt_cli.series.reading.long_tables import select_rows
         from hyopt_cli.series.reading.tables.formats import open_table
-        from hyopt_cli.series.reading.times.axis import build_axis
-        from hyopt_cli.series.reading.values.columns import read_column
+        from hyopt_cli.series.reading.times.building import build_axis
+        from hyopt_cli.series.reading.values.value_column import read_column
 
         opened = (source, options.sheet, options.decimal, options.encoding, options.missing)
         if opened not in self._tables:
