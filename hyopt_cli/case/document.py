@@ -11,6 +11,9 @@ from hyopt_cli.errors import Problem
 
 KeyPath = tuple[str | int, ...]
 
+IN_MEMORY = Path("<dict>")
+"""Stands for the file of a case that has none. Its data files are found from the current folder."""
+
 
 @dataclass(frozen=True)
 class Origin:
@@ -58,6 +61,10 @@ class Document:
     path: Path
     tree: Entries
 
+    @property
+    def name(self) -> str:
+        return "case" if self.path == IN_MEMORY else self.path.stem
+
     def problem(self, keys: KeyPath, message: str) -> Problem:
         """A problem at the line of `keys`, or of the nearest of their parents that was written."""
         branch: Any = self.tree
@@ -99,6 +106,7 @@ class _Writer(yaml.SafeDumper):
 
 
 _Writer.add_representer(str, _Writer.represent_text)
+_Writer.add_multi_representer(str, lambda writer, text: writer.represent_text(str(text)))
 _Writer.add_representer(Entries, _Writer.represent_dict)
 _Writer.add_representer(Items, _Writer.represent_list)
 

@@ -3,10 +3,11 @@
 import difflib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
 from typing import Any
 
-from hyopt_cli.case.document import Document, Entries, Items, Origin, copy_tree
+from hyopt_cli.case.document import Document, Entries, Origin, copy_tree
+from hyopt_cli.case.held_data import place_data
+from hyopt_cli.case.objects import as_tree
 from hyopt_cli.case.reader import MAX_DEPTH, parse_yaml
 from hyopt_cli.errors import InputError, Problem, did_you_mean
 
@@ -42,11 +43,12 @@ def apply_edits(
 ) -> tuple[Document, list[Problem]]:
     """The document after the variants and then the overrides, and warnings about idle edits."""
     edits = [edit for name in variants for edit in _variant_edits(document, name)]
-    edits += [_Edit(path, _as_tree(value, Origin(flag)), Origin(flag)) for path, value in overrides.items()]
+    edits += [_Edit(path, *as_tree(value, Origin(flag))) for path, value in overrides.items()]
     tree = copy_tree(document.tree)
     idle = [edit for edit in edits if not _apply(tree, edit)]
     warnings = [edit.problem("Nothing to remove here. Check the spelling.") for edit in idle]
-    return Document(document.path, tree), warnings
+    place_data(edited := Document(document.path, tree))
+    return edited, warnings
 
 
 def _variant_edits(document: Document, name: str) -> list[_Edit]:
@@ -57,24 +59,6 @@ def _variant_edits(document: Document, name: str) -> list[_Edit]:
     if not isinstance(variant, Entries):
         raise InputError(document.problem(("variants", name), "Expected 'dotted.path: value' entries."))
     return [_Edit(path, value, variant.origins[path]) for path, value in variant.items()]
-
-
-def _as_tree(value: Any, origin: Origin) -> Any:
-    if isinstance(value, Mapping):
-        entries = Entries()
-        for key, item in value.items():
-            entries.put(str(key), _as_tree(item, origin), origin)
-        return entries
-    if hasattr(value, "tolist"):  # numpy and pandas
-        return _as_tree(value.tolist(), origin)
-    if isinstance(value, list | tuple):
-        items = Items()
-        for item in value:
-            items.put(_as_tree(item, origin), origin)
-        return items
-    if isinstance(value, date):
-        return value.isoformat()
-    return value if value is None or isinstance(value, bool | int | float) else str(value)
 
 
 def _apply(tree: Entries, edit: _Edit) -> bool:

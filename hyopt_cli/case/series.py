@@ -11,7 +11,7 @@ from hyopt_cli.case.values import FIRST, SECOND
 from hyopt_cli.clock import HOUR
 
 READ_OPTIONS = ("time_column", "timezone", "sheet", "date_order", "decimal", "encoding", "stamps")
-_FILE_KEYS = ("column", *READ_OPTIONS, "where", "missing")
+FILE_KEYS = ("column", *READ_OPTIONS, "where", "missing")
 
 
 class TabulatedCurve(Section):
@@ -183,7 +183,7 @@ class Series(Section):
             raise ValueError("Give either 'file' and 'column', or 'values' and 'start'.")
         if self.file is not None and not (self.files and all(self.files)):
             raise ValueError("'file' is empty. Give the path of a data file.")
-        if self.values is not None and (stray := [key for key in _FILE_KEYS if key in self.model_fields_set]):
+        if self.values is not None and (stray := [key for key in FILE_KEYS if key in self.model_fields_set]):
             raise ValueError(f"'{stray[0]}' does not go with 'values'. Remove it.")
         if self.pv and self.is_wind_speed:
             raise ValueError("'pv' is for irradiance, and 'height' and 'power_curve' are for wind speed. Remove one.")

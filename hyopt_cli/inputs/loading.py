@@ -9,6 +9,7 @@ from typing import Any
 
 from hyopt_cli.case.document import Document
 from hyopt_cli.case.edits import apply_edits
+from hyopt_cli.case.objects import document_of
 from hyopt_cli.case.reader import read_document
 from hyopt_cli.case.spec import KINDS, Spec
 from hyopt_cli.case.time import Time
@@ -29,14 +30,19 @@ MAX_COMPONENT_STEPS = 30_000_000
 
 
 def load_case(
-    path: str | os.PathLike[str], *, variants: Sequence[str] = (), overrides: Mapping[str, Any] | None = None
+    path: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    variants: Sequence[str] = (),
+    overrides: Mapping[str, Any] | None = None,
 ) -> Case:
     """Read a case and its data, and check both.
 
+    In place of a file, `path` may be a dict with the same keys. There and in `overrides`, a pandas series over time
+    may stand wherever a series is defined or named.
     `variants` apply in order, then `overrides`, which maps dotted paths to values (None removes).
     Raises `InputError` with every problem that was found.
     """
-    document, problems = read_document(Path(path))
+    document, problems = (document_of(path), []) if isinstance(path, Mapping) else read_document(Path(path))
     with _collected(problems):
         variants = [variants] if isinstance(variants, str) else variants
         document, warnings = apply_edits(document, variants, overrides or {})
@@ -68,7 +74,7 @@ def prepare_case(document: Document) -> Case:
         raise InputError(*_in_file_order(problems))
     _check_size(document, spec, sum(step_count(s, nodes[name]) for name in nodes for s in stretches[name]))
     placed, series = laid_out(stretches, {name: transformed(raw[name], specs[name]) for name in raw})
-    case = Case(spec.name or document.path.stem, document, spec, series, raw, build_horizon(tree, nodes, placed))
+    case = Case(spec.name or document.name, document, spec, series, raw, build_horizon(tree, nodes, placed))
     _raise_any(list(find_faults(case)))
     return replace(case, warnings=(*doubts, *find_warnings(case)))
 

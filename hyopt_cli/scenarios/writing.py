@@ -7,7 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from hyopt_cli.case.document import Document, copy_tree, to_yaml
+from hyopt_cli.arrays import Floats, Ints
+from hyopt_cli.case.document import Document, Origin, copy_tree, to_yaml
+from hyopt_cli.case.held_data import HeldData, held_in
+from hyopt_cli.case.objects import as_tree
 from hyopt_cli.case.time import SCENARIO_SOURCES
 from hyopt_cli.clock import HOUR, HOURS_PER_YEAR, format_duration, format_instant
 from hyopt_cli.files import as_spreadsheet_text, replacing
@@ -17,6 +20,7 @@ from hyopt_cli.series.loading import data_path
 from hyopt_cli.series.timeseries import TimeSeries
 
 _TIME_COLUMN = "time.utc"  # no series has a dot in its name
+_AS_WRITTEN = {"time_column": _TIME_COLUMN, "stamps": "start", "amounts": False, "missing": []}
 
 
 def side_files(path: Path) -> tuple[Path, Path]:
@@ -24,9 +28,9 @@ def side_files(path: Path) -> tuple[Path, Path]:
     return path.with_name(f"{path.stem}-series.csv"), path.with_name(f"{path.stem}-slices.csv")
 
 
-def write_case(document: Document, stretches: Stretches, path: Path, remark: str) -> list[Path]:
-    """Either every stretch has profiles or none has. Returns the files written."""
-    tree, written = copy_tree(document.tree), [path]
+def document_with(document: Document, stretches: Stretches) -> Document:
+    """Either every stretch has profiles or none has. Those that are made up become series in memory."""
+    tree = copy_tree(document.tree)
     tree.pop("variants", None)  # they were written for the old time structure
     time = tree["time"] = tree.get("time") or {}
     nodes = time["nodes"] = {name: node or {} for name, node in (time.get("nodes") or {}).items()}
@@ -37,25 +41,28 @@ def write_case(document: Document, stretches: Stretches, path: Path, remark: str
     if names:
         nothing = TimeSeries(np.array([BEFORE_MADE_UP_TIME]), np.empty(0))
         stretches, series = laid_out(stretches, dict.fromkeys(names, nothing))
-        written.append(side_files(path)[0])
-        _write_series(series, written[-1])
-        source = {
-            "file": written[-1].name,
-            "time_column": _TIME_COLUMN,
-            "stamps": "start",
-            "amounts": False,
-            "missing": [],
-        }
-        tree["series"] = {name: source | {"column": as_spreadsheet_text(name)} for name in names}
-    for entry in (tree.get("series") or {}).values() if not names else ():
-        if isinstance(file := entry.get("file"), list):
-            entry["file"] = [_seen_from(path, data_path(document, each)) for each in file]
-        elif file:
-            entry["file"] = _seen_from(path, data_path(document, file))
+        edges, columns = _on_even_steps(series)
+        tree["series"] = {name: {"file": HeldData.of(edges, _short(columns[name]))} for name in names}
     for node, own in stretches.items():
         nodes.get(node, time).update(_written_scenarios(own))
     if not nodes:
         del time["nodes"]
+    return Document(document.path, as_tree(tree, Origin(str(document.path)))[0])
+
+
+def write_case(document: Document, path: Path, remark: str) -> list[Path]:
+    """Series in memory go in a file beside it. Returns the files written."""
+    tree, written, held = copy_tree(document.tree), [path], held_in(document)
+    if held:
+        written.append(side_files(path)[0])
+        _write_series({name: TimeSeries(own.edges, own.values) for name, own in held.items()}, written[-1])
+    for name, entry in (tree.get("series") or {}).items():
+        if name in held:
+            entry |= {"file": written[-1].name, **_AS_WRITTEN, "column": as_spreadsheet_text(name)}
+        elif isinstance(file := entry.get("file"), list):
+            entry["file"] = [_seen_from(path, data_path(document, each)) for each in file]
+        elif file:
+            entry["file"] = _seen_from(path, data_path(document, file))
     with replacing(path) as draft:
         draft.write_text(f"# {' '.join(remark.split())}\n{to_yaml(tree)}", encoding="utf-8")
     return written
@@ -92,16 +99,20 @@ def _written_scenarios(stretches: Any) -> dict[str, Any]:
     return {"scenarios": groups[None]} if None in groups else {"groups": groups}
 
 
-def _write_series(series: Mapping[str, TimeSeries], path: Path) -> None:
-    """On an even step, since a reader takes a long one for a gap."""
+def _on_even_steps(series: Mapping[str, TimeSeries]) -> tuple[Ints, dict[str, Floats]]:
+    """A reader takes a long step for a gap."""
     edges = np.concatenate([own.edges for own in series.values() if len(own.values)])
     first = min(own.edges[np.isfinite(own.values).argmax()] for own in series.values())
     step = int(np.gcd.reduce(np.append(edges[edges >= first] - first, 4 * HOUR)))
     times = np.arange(first, edges.max(), step)
-    table: dict[str, Any] = {_TIME_COLUMN: times.astype("datetime64[s]").astype("datetime64[ms]")}
-    for name, own in series.items():
-        table[as_spreadsheet_text(name)] = _short(own.means(times, np.full_like(times, step)))
-    _write_table(table, path)
+    means = {name: own.means(times, np.full_like(times, step)) for name, own in series.items()}
+    return np.append(times, edges.max()), means
+
+
+def _write_series(series: Mapping[str, TimeSeries], path: Path) -> None:
+    edges, columns = _on_even_steps(series)
+    times = edges[:-1].astype("datetime64[s]").astype("datetime64[ms]")
+    _write_table({_TIME_COLUMN: times} | {as_spreadsheet_text(name): own for name, own in columns.items()}, path)
 
 
 def _short(values: np.ndarray) -> np.ndarray:

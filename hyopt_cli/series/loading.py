@@ -10,6 +10,7 @@ import numpy as np
 
 from hyopt_cli.arrays import Floats, expand_ranges
 from hyopt_cli.case.document import Document, KeyPath
+from hyopt_cli.case.held_data import HeldData, held_in
 from hyopt_cli.case.scalars import LONGEST_DURATION
 from hyopt_cli.case.series import READ_OPTIONS, Series
 from hyopt_cli.clock import HOUR, to_datetime
@@ -40,9 +41,10 @@ def read_series(
     files = DataFiles()
     columns: dict[str, Column] = {}
     problems: list[Problem] = []
+    held = held_in(document)
     for name, spec in specs.items():
         try:
-            columns[name] = _read(document, files, name, spec)
+            columns[name] = _read(document, files, name, spec, held.get(name))
         except InputError as error:
             problems += error.problems
     if problems:
@@ -52,7 +54,7 @@ def read_series(
     series, warnings = {}, []
     for name, column in columns.items():
         spec = specs[name]
-        sources = tuple(source.file for source in files.sources(_paths(document, spec)))
+        sources = tuple(source.file for source in files.sources([] if name in held else _paths(document, spec)))
         series[name] = _cleaned(_on_years(column, years, sources), spec)
         prefix = f"{column.file.name}: " if sources else ""
         warnings += [document.problem(("series", name), prefix + each.message) for each in column.warnings]
@@ -69,9 +71,11 @@ def _paths(document: Document, spec: Series) -> list[Path]:
     return [data_path(document, file) for file in spec.files]
 
 
-def _read(document: Document, files: DataFiles, name: str, spec: Series) -> Column:
+def _read(document: Document, files: DataFiles, name: str, spec: Series, held: HeldData | None) -> Column:
     weather: dict[str, Floats] = {}
-    if spec.values is not None:
+    if held:
+        column = Column(document.path, name, held.edges, held.values, np.zeros(len(held.values), np.int64))
+    elif spec.values is not None:
         column = _written(document, name, spec)
     else:
         paths, options = _paths(document, spec), _options(document, name, spec)

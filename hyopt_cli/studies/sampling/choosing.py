@@ -15,7 +15,7 @@ from hyopt_cli.scenarios.layout import Stretches
 from hyopt_cli.scenarios.selection import select, series_weights
 from hyopt_cli.scenarios.statistics import generation_figures, selection_errors
 from hyopt_cli.scenarios.stretch import Stretch
-from hyopt_cli.scenarios.writing import side_files, write_case, write_slices
+from hyopt_cli.scenarios.writing import document_with, side_files, write_case, write_slices
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.settings import Settings
 
@@ -42,7 +42,7 @@ class Choice:
 
     def write(self, case: Case, path: Path) -> list[Path]:
         remark = f"Scenarios for {case.document.path.name} by '{self.how}', seed {self.summary['seed']}."
-        written = write_case(case.document, self.stretches, path, remark)
+        written = write_case(document_with(case.document, self.stretches), path, remark)
         if self.how == "time-slices":
             written.append(side_files(path)[1])
             write_slices(self.stretches, written[-1])
