@@ -14,6 +14,7 @@ from hyopt_cli.commands.export import export
 from hyopt_cli.commands.failures import reporting_failures
 from hyopt_cli.commands.generate_scenarios import generate_scenarios
 from hyopt_cli.commands.groups import with_groups_spread
+from hyopt_cli.commands.import_network import import_
 from hyopt_cli.commands.init import init
 from hyopt_cli.commands.outputs import WithOptionalPage
 from hyopt_cli.commands.pareto import pareto
@@ -61,11 +62,13 @@ for command in (
     select_scenarios,
     generate_scenarios,
     stability,
+    import_,
     export,
     series,
     schema,
 ):
-    app.command(cls=WithOptionalPage, help=_with_examples_unwrapped(command.__doc__ or ""))(
+    name = command.__name__.strip("_").replace("_", "-")  # `import` is a keyword
+    app.command(name, cls=WithOptionalPage, help=_with_examples_unwrapped(command.__doc__ or ""))(
         reporting_failures(with_groups_spread(command))
     )
 

@@ -1,5 +1,6 @@
 """`hyopt export`"""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -13,26 +14,40 @@ def export(
     *,
     source: Annotated[Path, typer.Argument(metavar="CASE|RESULT.nc", help="A case or a result.", readable=False)],
     output: Annotated[Path, o.output("PATH", "For a case, FILE.lp or FILE.mps. For a result, FILE.xlsx or a folder")],
+    into: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="NETWORK",
+            help="The PyPSA network that the case was imported from. -o is then a solved copy, FILE.nc.",
+            readable=False,
+        ),
+    ] = None,
     variants: o.Variants = None,
     assignments: o.Assignments = None,
     force: o.Force = False,
     showing: o.Showing,
 ) -> None:
-    """Write a case's model as LP or MPS, or a result as a workbook or as CSV.
+    """Write a case's model as LP or MPS, or a result as a workbook, as CSV or into a PyPSA network.
 
     Example: hyopt export offshore.yaml --variant mean-fan -o model.lp
     Example: hyopt export plant.nc -o plant.xlsx
     Example: hyopt export offshore.nc -o tables
+    Example: hyopt export town.nc --into network.nc -o solved.nc
     """
     from hyopt_cli.results.netcdf import is_netcdf
 
     if is_netcdf(source):
         if variants or assignments:
             raise InputError("--variant and --set change a case, not a result. Solve again with them.")
+        if into:
+            _export_network(source, into, output, force, showing)
+            return
         if output.suffix.lower() == ".xlsx" and not output.is_dir():
             written = _export_workbook(source, output, force)
         else:
             written = f"{_export_result(source, output, force)} tables to {output}"
+    elif into:
+        raise InputError(Problem("--into takes a result. Solve the case, and give its .nc file.", str(source)))
     else:
         _export_model(o.Source(source, variants, assignments), output)
         written = str(output)
@@ -49,6 +64,15 @@ def _export_model(source: o.Source, output: Path) -> None:
     case = source.open()
     check_writable(output, case.files)
     write_model(build_model(case).program, output)
+
+
+def _export_network(source: Path, network: Path, output: Path, force: bool, showing: o.Showing) -> None:
+    from hyopt_cli.pypsa_exchange.exporting import export_pypsa
+
+    warnings = export_pypsa(source, network, output, force=force).warnings
+    o.warn(warnings)
+    summary = {"status": "done", "output": str(output), "warnings": [asdict(warning) for warning in warnings]}
+    showing.tell(summary, lambda: print(f"Wrote {output}"))
 
 
 def _export_workbook(source: Path, output: Path, force: bool) -> str:

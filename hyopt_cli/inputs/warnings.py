@@ -45,9 +45,11 @@ def _storages(case: Case) -> Findings:
 
 
 def _free_capacity(case: Case) -> Findings:
-    for sized in case.spec.capacities().values():
+    equations = (limit for limit in case.spec.limits.values() if limit.min == limit.max)
+    tied = {name for limit in equations for name in limit.terms.get("capacity", ())}
+    for name, sized in case.spec.capacities().items():
         capacity = sized.capacity
-        if not isinstance(capacity, Investment) or capacity.capex or capacity.fixed_cost:
+        if not isinstance(capacity, Investment) or capacity.capex or capacity.fixed_cost or name in tied:
             continue
         if np.isinf(case.per_node(capacity.max)).any():
             yield sized.keys, "It costs nothing and has no 'max', so its size in the result is arbitrary."

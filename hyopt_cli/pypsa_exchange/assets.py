@@ -1,0 +1,115 @@
+"""A network's components one by one, with static, time-varying and stochastic values in one form."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.pypsa_exchange.linear import steady
+from hyopt_cli.pypsa_exchange.refusals import Refusals
+
+
+class Table:
+    """All components of one kind."""
+
+    def __init__(self, component: Any, scenarios: list[str], refusals: Refusals) -> None:
+        self.component, self.refusals, self._scenarios = component, refusals, scenarios
+        self.kind: str = component.name
+        self.names: list[str] = list(component.static.index.unique("name"))
+        self.defaults: dict[str, Any] = component.defaults["default"].to_dict()
+        self._static: dict[str, Any] = {}
+        self._dynamic: dict[str, dict[str, list[tuple[int, Any]]]] = {}
+
+    @cached_property
+    def assets(self) -> list["Asset"]:
+        """Those that are active. PyPSA's optimiser leaves out the others."""
+        every = (Asset(self, position, name) for position, name in enumerate(self.names))
+        return [asset for asset in every if not self.has("active") or asset.flag("active")]
+
+    def __iter__(self) -> Iterator["Asset"]:
+        return iter(self.assets)
+
+    def has(self, attribute: str) -> bool:
+        return attribute in self._static or attribute in self.component.static
+
+    def static(self, attribute: str) -> Any:
+        """By component and scenario."""
+        if attribute not in self._static:
+            self.derive(attribute, self.component.static[attribute])
+        return self._static[attribute]
+
+    def derive(self, attribute: str, values: pd.Series) -> None:
+        if self._scenarios:
+            values = values.reindex(pd.MultiIndex.from_product([self._scenarios, self.names]))
+        self._static[attribute] = values.to_numpy().reshape(len(self._scenarios) or 1, -1).T
+
+    def dynamic(self, attribute: str) -> dict[str, list[tuple[int, Any]]]:
+        """For each component that has a series: the scenarios that do, with their values."""
+        if attribute not in self._dynamic:
+            found = self._dynamic[attribute] = {}
+            if (frame := self.component.dynamic.get(attribute)) is not None:
+                for label, values in zip(frame.columns, frame.to_numpy().T, strict=True):
+                    scenario, name = (self._scenarios.index(label[0]), label[1]) if self._scenarios else (0, label)
+                    found.setdefault(name, []).append((scenario, values))
+        return self._dynamic[attribute]
+
+
+@dataclass(frozen=True)
+class Asset:
+    """A value that is refused is read as its default, so that the rest is still checked."""
+
+    table: Table
+    position: int
+    name: str
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.table.kind, self.name
+
+    def refuse(self, attribute: str, reason: str, lost: str = "the attribute") -> None:
+        self.table.refusals.add(f"{self.table.kind}.{attribute}", self.name, reason, lost)
+
+    def raw(self, attribute: str) -> Any:
+        """By scenario and snapshot; the second axis has one entry where there is no series."""
+        values = self.table.static(attribute)[self.position][:, np.newaxis]
+        if series := self.table.dynamic(attribute).get(self.name):
+            values = np.repeat(values.astype(np.result_type(values, series[0][1])), len(series[0][1]), axis=1)
+            for scenario, own in series:
+                values[scenario] = own
+        return values
+
+    def grid(self, attribute: str, *, may_be_infinite: bool = False) -> Floats:
+        values, default = np.asarray(self.raw(attribute), dtype=float), float(self.table.defaults.get(attribute, 0))
+        if np.isfinite(values).all():
+            return values
+        is_wrong = np.isnan(values) & (not np.isnan(default))
+        is_wrong |= np.isinf(values) & (values != default) & (not may_be_infinite)
+        if is_wrong.any():
+            self.refuse(attribute, "Some values are missing or infinite. Fill them in.", "those values")
+        return np.where(is_wrong, default, values)
+
+    def number(self, attribute: str, *, may_be_infinite: bool = False) -> float:
+        values = self.grid(attribute, may_be_infinite=may_be_infinite)
+        if values.size == 1 or np.isnan(values).all():
+            return float(values.flat[0])
+        if (one := steady(values)) is None:
+            self.refuse(attribute, "It differs between snapshots or scenarios, and hyopt takes one value. Give one.")
+            return float(self.table.defaults.get(attribute, 0))
+        return one
+
+    def flag(self, attribute: str) -> bool:
+        return bool(self._same_in_all(attribute))
+
+    def text(self, attribute: str) -> str:
+        value = self._same_in_all(attribute) if self.table.has(attribute) else ""
+        return "" if pd.isna(value) else str(value)
+
+    def _same_in_all(self, attribute: str) -> Any:
+        first, *others = self.table.static(attribute)[self.position]
+        if any(other != first and not pd.isna(other) for other in others):
+            self.refuse(attribute, "It differs between scenarios. Give one value.", "all values but the first")
+        return first

@@ -1,0 +1,134 @@
+"""Every input attribute is carried over, has no bearing on PyPSA's optimum, or is refused. So is one that is new."""
+
+import re
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from hyopt_cli.errors import Problem
+from hyopt_cli.pypsa_exchange.assets import Asset, Table
+from hyopt_cli.pypsa_exchange.refusals import listed
+
+
+def _sized(nominal: str) -> str:
+    bounds = " ".join(f"{nominal}_{end}" for end in ("extendable", "min", "max", "mod", "set"))
+    return f"{nominal} {bounds} capital_cost overnight_cost discount_rate lifetime fom_cost active carrier"
+
+
+_PLANT = (
+    f"{_sized('p_nom')} p_min_pu p_max_pu p_set p_init marginal_cost committable start_up_cost shut_down_cost "
+    "stand_by_cost min_up_time min_down_time up_time_before down_time_before "
+    "ramp_limit_up ramp_limit_down ramp_limit_start_up ramp_limit_shut_down"
+)
+_STORAGE = "bus sign p_set marginal_cost marginal_cost_storage standing_loss"
+_BRANCH = f"{_sized('s_nom')} bus type x r num_parallel s_max_pu v_ang_max"
+_READ = {
+    "Bus": "v_nom x y carrier unit location",
+    "Carrier": "co2_emissions",
+    "Load": "bus carrier p_set sign active",
+    "Generator": f"{_PLANT} bus sign efficiency e_sum_min e_sum_max",
+    "Link": f"{_PLANT} bus efficiency length",
+    "Process": f"{_PLANT} bus rate",
+    "Store": f"{_sized('e_nom')} {_STORAGE} e_min_pu e_max_pu e_initial e_cyclic e_set",
+    "StorageUnit": (
+        f"{_sized('p_nom')} {_STORAGE} p_min_pu p_max_pu p_dispatch_set p_store_set max_hours inflow spill_cost "
+        "efficiency_store efficiency_dispatch state_of_charge_initial state_of_charge_set cyclic_state_of_charge"
+    ),
+    "Line": f"{_BRANCH} length",
+    "Transformer": f"{_BRANCH} g b tap_ratio tap_position phase_shift phase_shift_min phase_shift_max",
+    "GlobalConstraint": "type investment_period bus carrier_attribute sense constant",
+}
+_WITHOUT_BEARING = {
+    "labels": "type color nice_name length terrain_factor weight",
+    "the non-linear power flow": "control q_set v_mag_pu_set v_mag_pu_min v_mag_pu_max v_ang_min g b tap_side",
+    "investment periods": (
+        "build_year max_growth max_relative_growth e_initial_per_period e_cyclic_per_period "
+        "state_of_charge_initial_per_period cyclic_state_of_charge_per_period"
+    ),
+    "what is refused itself": "maintenance_duration maintenance_pu maintenance_events cyclic_delay",
+}
+_REASONS = {
+    "marginal_cost_quadratic": "hyopt's costs are linear. Split the component into steps of rising cost.",
+    "maintainable": "hyopt does not plan maintenance. Put the outage into p_max_pu.",
+    "delay": "In hyopt a flow arrives in the step in which it is sent. Set the delay to 0.",
+}
+_UNKNOWN = "hyopt does not know this attribute. Leave it at its default."
+_IN_REACTANCES = {"LineType", "TransformerType", "SubNetwork"}
+_NOT_OPTIMISED = {"ShuntImpedance", "Shape"}
+_ADDED_BY_PYPSA = {"Line.v_nom"}
+
+
+def check_attributes(tables: Mapping[str, Table], *, is_from_newer_pypsa: bool) -> list[Problem]:
+    """Refuses what no part reads. Returns a warning of what PyPSA's optimiser does not read either."""
+    unused: list[str] = []
+    warnings = []
+    counted = {f"Carrier.{each.text('carrier_attribute')}" for each in tables["GlobalConstraint"]}
+    for kind, table in tables.items():
+        if not table.names or kind in _IN_REACTANCES:
+            continue
+        if kind in _NOT_OPTIMISED:
+            unused.append(f"every {kind}")
+        elif kind not in _READ:
+            for name in table.names:
+                table.refusals.add(kind, name, "hyopt does not know this kind of component.", "the component")
+        else:
+            unused += (f"{kind}.{attribute}" for attribute in _check_table(table, is_from_newer_pypsa))
+            active = {asset.name for asset in table}
+            if idle := [name for name in table.names if name not in active]:
+                message = f"{listed(idle)}: Not active, and so left out, as in PyPSA."
+                warnings.append(Problem(message, table.refusals.source, key=f"{kind}.active"))
+    if unused := [each for each in unused if each not in counted | _ADDED_BY_PYPSA]:
+        message = f"Left out, since PyPSA's optimiser does not use them either: {', '.join(unused)}."
+        warnings.append(Problem(message, tables["Bus"].refusals.source))
+    return warnings
+
+
+def _check_table(table: Table, is_from_newer_pypsa: bool) -> Iterator[str]:
+    """Yields the attributes that are set and have no bearing."""
+    component, read = table.component, _READ[table.kind].split()
+    status, idle = component.defaults["status"].to_dict(), " ".join(_WITHOUT_BEARING.values()).split()
+    with_series = [attribute for attribute, frame in component.dynamic.items() if not frame.empty]
+    for attribute in dict.fromkeys([*component.static.columns, *with_series]):
+        family = re.sub(r"\d+$", "", attribute)  # bus2 and efficiency2 are read as bus and efficiency are
+        if attribute not in status:
+            if table.kind == "Bus" and attribute.startswith(("nom_min_", "nom_max_")):
+                reason = "PyPSA is retiring this. Use a global constraint of type tech_capacity_expansion_limit."
+                _refuse_where_set(table, attribute, reason)
+            elif is_from_newer_pypsa and f"{table.kind}.{attribute}" not in _ADDED_BY_PYPSA:
+                _refuse_where_set(table, attribute, "A newer PyPSA wrote the file, and may use this. Upgrade PyPSA.")
+            else:
+                yield attribute
+        elif not status[attribute].startswith("Input"):
+            continue
+        elif family in read:
+            _check_series(table, attribute)
+        elif family not in idle:
+            _refuse_where_set(table, attribute, _REASONS.get(family, _UNKNOWN))
+        elif attribute != "control" and any(_where_set(table, attribute)):  # PyPSA sets `control` itself
+            yield attribute
+    for attribute, curves in component.piecewise.items():
+        for name in curves.columns.unique("name") if not curves.empty else ():
+            reason = "Piecewise curves are not carried over. Give one value, or a component for each segment."
+            table.refusals.add(f"{table.kind}.{attribute}", name, reason, "the curve")
+
+
+def _check_series(table: Table, attribute: str) -> None:
+    key, series = f"{table.kind}.{attribute}", table.dynamic(attribute)
+    if series and not table.component.defaults.at[attribute, "varying"]:
+        for name in series:
+            table.refusals.add(key, name, "PyPSA takes no series here. Give one value.", "the series")
+        series.clear()
+    for name in sorted(series.keys() - set(table.names)):
+        table.refusals.add(key, name, f"There is a series, and no such {table.kind}. Correct the name.", "the series")
+
+
+def _refuse_where_set(table: Table, attribute: str, reason: str) -> None:
+    for asset in _where_set(table, attribute):
+        asset.refuse(attribute, reason)
+
+
+def _where_set(table: Table, attribute: str) -> Iterator[Asset]:
+    if not table.has(attribute):
+        return (asset for asset in table if asset.name in table.dynamic(attribute))
+    default = table.defaults.get(attribute, "")
+    return (asset for asset in table if (~pd.isna(own := asset.raw(attribute)) & (own != default)).any())

@@ -1,0 +1,1 @@
+"""What each kind of PyPSA component becomes in a case."""

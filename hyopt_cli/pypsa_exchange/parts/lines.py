@@ -1,0 +1,74 @@
+"""Lines and transformers, as links with a reactance."""
+
+import math
+
+import networkx
+import numpy as np
+
+from hyopt_cli.pypsa_exchange.assets import Asset, Table
+from hyopt_cli.pypsa_exchange.draft import Draft, Key, plain
+from hyopt_cli.pypsa_exchange.parts.links import add_line
+from hyopt_cli.pypsa_exchange.parts.sizes import size_of
+from hyopt_cli.pypsa_exchange.refusals import UnfitError
+
+
+class Loops:
+    """Which branches Kirchhoff's voltage law binds, and by which of their impedances."""
+
+    def __init__(self, buses: Table, branches: list[Asset]) -> None:
+        grid = networkx.Graph()
+        for branch in branches:  # each is a node between its buses, so that parallel ones form a loop
+            grid.add_edges_from((branch.key, ("Bus", branch.text(end))) for end in ("bus0", "bus1"))
+        self._is_direct: dict[Key, bool] = {}
+        for bus in buses:  # as in PyPSA, a grid has the carrier of its first bus
+            if bus.key in grid and bus.key not in self._is_direct:
+                members = networkx.node_connected_component(grid, bus.key)
+                self._is_direct |= dict.fromkeys(members, bus.text("carrier") != "AC")
+        by_key = {branch.key: branch for branch in branches if branch.key in self._is_direct}
+        self.binding: set[Key] = set()
+        for mesh in networkx.biconnected_components(grid):
+            own = [by_key[key] for key in mesh if key in by_key]
+            if len(mesh) > 2 and any(each.raw(f"{self.impedance(each)}_pu_eff").any() for each in own):
+                self.binding |= {each.key for each in own}
+
+    def impedance(self, branch: Asset) -> str:
+        return "r" if self._is_direct[branch.key] else "x"
+
+
+def add_branch(draft: Draft, asset: Asset, loops: Loops) -> None:
+    ends, size = [draft.bus(asset, end) for end in ("bus0", "bus1")], size_of(draft, asset)
+    if ends[0] == ends[1]:
+        raise UnfitError("bus1", "It is the same as bus0. Remove the component.")
+    if (high := asset.grid("s_max_pu")).min() < 0:
+        raise UnfitError("s_max_pu", "It cannot be negative. Correct it.")
+    keys, impedance = {}, loops.impedance(asset)
+    reactance = float(asset.raw(f"{impedance}_pu_eff").flat[0])  # PyPSA takes the first scenario's
+    if 0 < reactance < math.inf:
+        keys["reactance"] = plain(reactance)
+    elif asset.key in loops.binding:
+        reason = "In a loop, the impedance per unit must be finite and above 0. Correct it, or s_nom or v_nom."
+        asset.refuse(impedance, reason, "the voltage law for this branch")
+    flow = add_line(draft, asset, size, (-high, high), ends, keys, one_way=False)
+    draft.outputs[asset.key] |= {"p0": flow, "p1": flow * -1.0}
+
+    widest, shift = asset.grid("v_ang_max"), np.zeros(1)
+    is_angle_limited = np.isfinite(widest).any() and (asset.table.kind != "Line" or asset.text("carrier") == "AC")
+    if asset.table.kind == "Transformer":
+        shift = asset.grid("phase_shift")
+        _refuse_shifts(asset, asset.key in loops.binding, bool(is_angle_limited))
+    if is_angle_limited:
+        if not np.isfinite(widest).all() or not (per_degree := asset.raw("x_pu_eff") * 180 / math.pi).min() > 0:
+            asset.refuse("v_ang_max", "It needs a reactance above 0, and a value in every scenario. Give them.")
+            return
+        name = draft.components[asset.key]
+        draft.require(f"{name} widest angle", flow - (widest - shift) / per_degree, "<=")
+        draft.require(f"{name} widest angle back", flow + (widest + shift) / per_degree, ">=")
+
+
+def _refuse_shifts(asset: Asset, is_in_loop: bool, is_angle_limited: bool) -> None:
+    """Elsewhere a shift moves only the angles."""
+    reason = "hyopt's power flow has no phase shifters. Use a link for a flow that is controlled."
+    if (is_in_loop or is_angle_limited) and (asset.grid("phase_shift_min") < asset.grid("phase_shift_max")).any():
+        asset.refuse("phase_shift_max", reason, "the range of shifts")
+    if is_in_loop and asset.grid("phase_shift").any():
+        asset.refuse("phase_shift", reason)

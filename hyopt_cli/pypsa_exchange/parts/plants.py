@@ -1,0 +1,54 @@
+"""What generators, links and processes share: a flow one way, between two shares of a capacity."""
+
+from typing import Any
+
+import numpy as np
+
+from hyopt_cli.arrays import Floats
+from hyopt_cli.inputs.checks import HIGHEST_AVAILABILITY
+from hyopt_cli.pypsa_exchange.assets import Asset
+from hyopt_cli.pypsa_exchange.draft import Draft, plain, without
+from hyopt_cli.pypsa_exchange.linear import Grid, Linear
+from hyopt_cli.pypsa_exchange.parts.commitment import Units, commitment_of
+from hyopt_cli.pypsa_exchange.parts.ramps import has_ramp, ramp_of
+from hyopt_cli.pypsa_exchange.parts.sizes import Size
+
+
+def headroom(low: Grid, high: Grid) -> float:
+    """By how much a capacity must grow, for these to be shares of it."""
+    return float(np.max(high)) if np.max(high) > HIGHEST_AVAILABILITY or np.max(low) > 1 else 1.0
+
+
+def share_keys(draft: Draft, name: str, low: Grid, high: Grid) -> dict[str, Any]:
+    keys = {"availability": high, "min_load": low}
+    return without({key: draft.profile(own, key, name) for key, own in keys.items()}, availability=1, min_load=0)
+
+
+def plant_keys(draft: Draft, asset: Asset, size: Size, shares: tuple[Floats, Floats], flow: Linear, gain: float) -> Any:
+    """For a component that flows one way. The plant's `flow` is `gain` times PyPSA's, without its sign."""
+    name, room = draft.components[asset.key], headroom(*shares)
+    low, high = (share / room for share in shares)
+    capacity, _ = size.place(draft, asset, name, gain * room)
+    units = Units(draft, asset, size, shares, flow / gain, gain)
+    if asset.flag("committable") and (committed := commitment_of(units)):
+        commitment, ramp = committed
+        commitment["min_load"] = plain(commitment["min_load"] / room)
+        keys = share_keys(draft, name, 0.0, high) | {"commitment": without(commitment, min_load=0)}
+    else:
+        # Where commitment is dropped, the plant can still stand idle.
+        keys, ramp = share_keys(draft, name, 0.0 if asset.flag("committable") else low, high), None
+        if not asset.flag("committable"):
+            ramp = ramp_of(draft, asset, shares)
+    return {"capacity": capacity} | keys | {"ramp": None if ramp is None else plain(ramp / room)}
+
+
+def is_free_to_move(asset: Asset, shares: tuple[Floats, Floats]) -> bool:
+    return not asset.flag("committable") and not has_ramp(asset, shares)
+
+
+def refuse_coupled_steps(asset: Asset, shares: tuple[Floats, Floats], what: str) -> None:
+    if asset.flag("committable"):
+        asset.refuse("committable", f"hyopt cannot commit {what}. Give each direction its own component.")
+    elif has_ramp(asset, shares):
+        reason = f"hyopt has no ramps for {what}. Give each direction its own component."
+        asset.refuse("ramp_limit_up", reason, "both ramp limits")

@@ -1,0 +1,93 @@
+"""Nominal capacities, fixed or extendable."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hyopt_cli.pypsa_exchange.assets import Asset
+from hyopt_cli.pypsa_exchange.draft import Draft, plain, without
+from hyopt_cli.pypsa_exchange.linear import Linear
+from hyopt_cli.pypsa_exchange.refusals import UnfitError
+
+NOMINAL = {
+    "Generator": "p_nom",
+    "Link": "p_nom",
+    "Process": "p_nom",
+    "StorageUnit": "p_nom",
+    "Store": "e_nom",
+    "Line": "s_nom",
+    "Transformer": "s_nom",
+}
+
+
+@dataclass(frozen=True)
+class Size:
+    """An infinite capacity is one that is optimised at no cost."""
+
+    fixed: float | None = None
+    is_extendable: bool = False
+    yearly_cost: float = 0
+    least: float = 0
+    most: float = math.inf
+    module: float = 0
+
+    def place(self, draft: Draft, asset: Asset, name: str, scale: float) -> tuple[Any, Linear]:
+        """The `capacity` of `name`, which is `scale` times the nominal one; and the nominal one."""
+        if self.fixed is not None:
+            return plain(self.fixed * scale), Linear(constant=self.fixed)
+        nominal = Linear.of("capacity", name) / scale
+        if self.is_extendable:
+            draft.sizes[asset.key] = nominal
+        keys = {"min": self.least * scale, "max": self.most * scale, "unit_size": self.module * scale}
+        written = {key: plain(value) for key, value in ({"fixed_cost": self.yearly_cost / scale} | keys).items()}
+        return without(written, fixed_cost=0, min=0, max=math.inf, unit_size=0), nominal
+
+    def follow(self, draft: Draft, name: str, scale: float, nominal: Linear) -> Any:
+        """The `capacity` of a further part, which another has paid for."""
+        if self.fixed is not None:
+            return plain(self.fixed * scale)
+        draft.require_of_capacities(f"{name} size", Linear.of("capacity", name) - nominal * scale, "==")
+        return {}
+
+
+def size_of(draft: Draft, asset: Asset) -> Size:
+    nominal = NOMINAL[asset.table.kind]
+    wanted = asset.grid(f"{nominal}_set")
+    if not asset.flag(f"{nominal}_extendable"):
+        if not np.isnan(wanted).all():
+            asset.refuse(f"{nominal}_set", f"It is for extendable components. Set {nominal} instead.")
+        if (fixed := asset.number(nominal, may_be_infinite=True)) < 0:
+            raise UnfitError(nominal, "A capacity cannot be negative. Correct it.")
+        return Size(fixed if fixed < math.inf else None)
+    least, most = float(asset.grid(f"{nominal}_min").max()), float(asset.grid(f"{nominal}_max").min())
+    if least < 0:
+        asset.refuse(f"{nominal}_min", "A capacity cannot be negative. Set it to 0.")
+    if not np.isnan(wanted).all():
+        least, most = max(least, float(np.nanmax(wanted))), min(most, float(np.nanmin(wanted)))
+    if max(least, 0) > most:
+        raise UnfitError(f"{nominal}_max", f"It leaves no room for {nominal}_min or {nominal}_set. Correct them.")
+    module = max(asset.number(f"{nominal}_mod"), 0)
+    return Size(None, True, _yearly_cost(draft, asset), max(least, 0), most, module)
+
+
+def _yearly_cost(draft: Draft, asset: Asset) -> float:
+    cost = float(((asset.raw("periodized_cost") + asset.grid("fom_cost")) * draft.timing.probability).sum())
+    if not math.isfinite(cost):
+        reason = "The cost is missing or infinite. An overnight_cost needs a discount_rate and a lifetime."
+        asset.refuse("capital_cost", reason, "the cost")
+    elif cost < 0:
+        asset.refuse("capital_cost", "In hyopt a capacity cannot earn money by standing. Give 0 or more.", "the cost")
+    return cost / draft.timing.years if 0 < cost < math.inf else 0
+
+
+def shares_of(asset: Asset, size: Size, lower: str, upper: str) -> tuple[Any, Any]:
+    """The least and the most of a flow or a level, as shares of the nominal capacity."""
+    low, high = asset.grid(lower), asset.grid(upper)
+    if (low > high).any():
+        asset.refuse(lower, f"It is above {upper} in some snapshots. Lower it.", "the excess")
+        low = np.minimum(low, high)
+    if size.fixed is None and not size.is_extendable and (low.max() > 0 or high.min() < 0):
+        raise UnfitError(lower, "A share of an infinite capacity cannot be met. Give a finite capacity.")
+    return low, high

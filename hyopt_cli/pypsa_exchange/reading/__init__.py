@@ -1,0 +1,1 @@
+"""A PyPSA network from a file, a folder or an object."""

@@ -1,0 +1,192 @@
+"""PyPSA's folder of CSV files, as the dataset that its NetCDF file would hold.
+
+PyPSA's own reader takes a bus named NA for a gap, 01 for 1 and 'no' for true, and matches series by position.
+"""
+
+import json
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from hyopt_cli.errors import InputError, Problem, did_you_mean
+from hyopt_cli.pypsa_exchange.reading.csv_table import CsvTable, read_table
+
+_WEIGHTINGS = ("objective", "stores", "generators", "weightings")
+
+
+def read_folder(folder: Path, empty_network: Any) -> tuple[xr.Dataset, list[Path], list[Problem]]:
+    """The dataset, the files that it is from, and warnings."""
+    files = {file.name.lower(): file for file in sorted(folder.iterdir()) if not file.name.startswith((".", "~$"))}
+    if "buses.csv" not in files:
+        raise InputError(Problem("It has no buses.csv. Give what n.export_to_csv_folder() wrote.", str(folder)))
+    reader = _Reader(files)
+    with reader.collecting():
+        reader.add_network()
+    with reader.collecting():
+        reader.add_snapshots()
+    for component in empty_network.components.values():
+        reader.add_component(component.list_name, component.defaults)
+    if reader.problems:
+        raise InputError(*reader.problems)
+    unread = [
+        file for name, file in reader.unread.items() if name.endswith(".csv") and name != "investment_periods.csv"
+    ]
+    for file in unread:
+        if re.split(r"[-.]", file.name.lower())[0] + ".csv" not in files or "-" not in file.name:
+            cause = "PyPSA reads no file of this name, so it is left out."
+        else:
+            cause = "It is for no attribute that PyPSA knows, so it is left out."
+        reader.warnings.append(Problem(f"{cause} If it belongs to the network, correct its name.", str(file)))
+    return xr.Dataset(reader.variables, attrs=reader.attributes), list(files.values()), reader.warnings
+
+
+class _Reader:
+    def __init__(self, files: dict[str, Path]) -> None:
+        self.unread = dict(files)
+        self.variables: dict[str, Any] = {}
+        self.attributes: dict[str, Any] = {}
+        self.problems: list[Problem] = []
+        self.warnings: list[Problem] = []
+        self._snapshots: list[list[Any]] | None = None
+        """The ways in which a series may label its rows. None if snapshots.csv is at fault."""
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.problems += error.problems
+
+    def _take(self, name: str) -> CsvTable | None:
+        if name not in self.unread:
+            return None
+        table = read_table(self.unread.pop(name))
+        if table.is_encoding_assumed:
+            message = "It is not UTF-8, and was read as Windows-1252. If names look garbled, save it as UTF-8."
+            self.warnings.append(Problem(message, str(table.file)))
+        return table
+
+    def add_network(self) -> None:
+        if (table := self._take("network.csv")) and table.rows:
+            for column, (key, text) in enumerate(zip(table.header, table.rows[0], strict=True)):
+                if key in ("name", "pypsa_version"):
+                    self.attributes[f"network_{key}"] = text
+                elif key == "_linearized_uc":
+                    self.attributes[f"network_{key}"] = int(table.flags(column, False)[0])
+        for key in ("meta", "crs"):
+            if file := self.unread.get(f"{key}.json"):
+                try:
+                    self.attributes[key] = json.dumps(json.loads(file.read_bytes()))
+                except (OSError, ValueError):
+                    raise InputError(Problem("This is not valid JSON. Correct or remove it.", str(file))) from None
+
+    def add_snapshots(self) -> None:
+        if not (table := self._take("snapshots.csv")):
+            self._snapshots = [["now"], ["0"]]
+            return
+        columns = {_plain(name): column for column, name in enumerate(table.header)}
+        if {"period", "timestep"} & columns.keys():
+            message = (
+                "Investment periods are not carried over. Import one period, and add the others under 'time.nodes'."
+            )
+            raise table.fault(message)
+        if not table.rows:
+            raise table.fault("It lists no snapshots. Add them, or remove the file.")
+        if stray := [name for name, column in columns.items() if column and name not in (*_WEIGHTINGS, "snapshot")]:
+            cure = did_you_mean(stray[0], (*_WEIGHTINGS[:3], "snapshot"))
+            raise table.fault(f"Snapshots have no such column. {cure}", column=columns[stray[0]])
+        labels, named = table.labels(), table.texts(columns.get("snapshot", 0))
+        positions = [str(position) for position in range(len(labels))]
+        order = (
+            np.argsort([int(label) for label in labels]) if set(labels) == set(positions) else np.arange(len(labels))
+        )
+        labels, named = [labels[row] for row in order], [named[row] for row in order]
+        self.variables["snapshots"] = ("snapshots", np.arange(len(labels)))
+        self.variables["snapshots_snapshot"] = ("snapshots", np.array(_as_times(named)))
+        for name in _WEIGHTINGS:
+            if name in columns:
+                self.variables[f"snapshots_{name}"] = ("snapshots", table.numbers(columns[name])[order])
+        self._snapshots = [list(_as_times(own)) for own in (labels, named, positions)]
+
+    def add_component(self, kind: str, defaults: pd.DataFrame) -> None:
+        if f"{kind}.csv" not in self.unread:
+            return
+        with self.collecting():
+            if (table := self._take(f"{kind}.csv")) and (table.rows or _has_header(table)):
+                self._add_static(kind, table, defaults)
+        for name in list(self.unread):
+            if match := re.fullmatch(rf"{kind}-(\w+)(-pw)?\.csv", name):
+                with self.collecting():
+                    if match[2]:
+                        self._add_curves(f"{kind}_pw_{match[1]}", self.unread.pop(name))
+                    elif table := self._take(name):
+                        self._add_series(f"{kind}_t_{match[1]}", table)
+
+    def _add_static(self, kind: str, table: CsvTable, defaults: pd.DataFrame) -> None:
+        dim, types = f"{kind}_i", defaults["typ"].to_dict()
+        if _plain(table.header[0]) in types.keys() - {"name"} or not _has_header(table):
+            raise table.fault("The first row must name the columns, and the first column must be 'name'. Correct that.")
+        if not table.rows:
+            return
+        self.variables[dim] = (dim, np.array(table.labels(), dtype=object))
+        for column, written in enumerate(table.header[1:], start=1):
+            # Further ports, such as bus2, have the type of the first.
+            kin = (_plain(written), *(re.sub(r"\d+$", end, _plain(written)) for end in ("", "1")))
+            known = next((each for each in kin if each in types), None)
+            with self.collecting():
+                if known and types[known] is bool:
+                    values = table.flags(column, bool(defaults.at[known, "default"]))
+                elif types[known] in (float, int) if known else table.holds_numbers(column):
+                    values = table.numbers(column)
+                elif any(texts := table.texts(column)):
+                    values = np.array(texts, dtype=object)
+                else:
+                    continue
+                if (name := f"{kind}_{kin[0] if known else written}") in self.variables:
+                    raise table.fault("An earlier column means the same. Remove one.", column=column)
+                self.variables[name] = (dim, values)
+
+    def _add_series(self, name: str, table: CsvTable) -> None:
+        if self._snapshots is None or len(table.header) == 1 == len(table.rows) + 1:
+            return
+        rows = {label: row for row, label in enumerate(_as_times(table.labels()))}
+        wanted = next((own for own in self._snapshots if set(own) == rows.keys()), None)
+        if wanted is None or len(table.header) == 1:
+            message = (
+                f"Its {len(rows):,} rows are not the {len(self._snapshots[0]):,} of snapshots.csv. "
+                "Give a header, and a row for each snapshot that starts as it does there."
+            )
+            raise table.fault(message)
+        values = np.column_stack([table.numbers(column) for column in range(1, len(table.header))])
+        self.variables[f"{name}_i"] = (f"{name}_i", np.array(table.header[1:], dtype=object))
+        self.variables[name] = (("snapshots", f"{name}_i"), values[[rows[label] for label in wanted]])
+
+    def _add_curves(self, name: str, file: Path) -> None:
+        """Read as PyPSA does, since they are only refused."""
+        curves = pd.read_csv(file, index_col=0, header=[0, 1]).rename_axis(columns=[f"{name}_i", f"{name}_attr_i"])
+        self.variables[name] = xr.DataArray(curves, dims=[f"{name}_breakpoint", "columns"]).unstack("columns")
+
+
+def _plain(header: str) -> str:
+    return re.sub(r"[\s-]+", "_", header.lower())
+
+
+def _has_header(table: CsvTable) -> bool:
+    return not any(re.fullmatch(r"[-+]?[\d.,]+", cell) for cell in table.header[1:]) and (
+        len(table.header) > 1 or _plain(table.header[0]) in ("name", table.file.stem.lower()[: len(table.header[0])])
+    )
+
+
+def _as_times(labels: list[str]) -> Any:
+    """Whole numbers and ISO dates become what they are. Other labels stay text, as only their order counts."""
+    if all(re.fullmatch(r"[0-9]{1,18}", label) for label in labels):
+        return np.array(labels, dtype=np.int64)
+    with suppress(ValueError):
+        return pd.to_datetime(labels, format="ISO8601", utc=True).tz_localize(None).as_unit("ns").to_numpy()
+    return np.array(labels, dtype=object)
