@@ -155,5 +155,13 @@ def _check(contents: dict[Path, bytes], source: str) -> None:
         try:
             load_case(Path(folder, next(iter(contents)).name))
         except InputError as error:
-            problems = (Problem(f"In the case: {each.message}", source, key=each.key) for each in error.problems)
-            raise InputError(*problems) from None
+            raise InputError(*(_as_of_network(each, source) for each in error.problems)) from None
+
+
+def _as_of_network(problem: Problem, source: str) -> Problem:
+    cause, is_loop, _ = problem.message.partition("makes energy from nothing.")
+    cure = (
+        "makes energy from nothing. Check the efficiencies: run backwards, a PyPSA link gains what it loses forwards, "
+        "so give each direction of a lossy link its own."
+    )
+    return Problem(f"In the case: {cause}{cure if is_loop else ''}", source, key=problem.key)

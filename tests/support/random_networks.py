@@ -10,6 +10,7 @@ POWER = ["north.1", "south", "east"]
 class _Builder:
     def __init__(self, seed):
         self.random, self.network = np.random.default_rng(seed), pypsa.Network(name=f"seed {seed}")
+        self.rows, self.system = {}, 0
         self.count = int(self.random.integers(4, 8))
         self.network.set_snapshots(pd.date_range("2031-03-01", periods=self.count, freq="h"))
         self.is_even = self.chance(0.7)
@@ -24,6 +25,30 @@ class _Builder:
             self.network.snapshots,
             dtype=float,
         )
+
+    def add(self, kind, name, **keys):
+        """Names, also those of buses and carriers, get the number of their system."""
+        named = {key: f"{value} {self.system}" for key, value in keys.items() if key.startswith(("bus", "carrier"))}
+        if kind == "Bus" or keys.get("type") == "primary_energy":
+            named = {}
+        self.rows.setdefault(kind, {})[f"{name} {self.system}"] = keys | named
+
+    def assemble(self):
+        """Adding components one by one is slow."""
+        for kind, rows in self.rows.items():
+            component = self.network.c[kind]
+            defaults = component.defaults["default"].to_dict() | {"bus2": "", "efficiency2": 1.0}
+            columns = {key: defaults.get(key, 0.0) for keys in rows.values() for key in keys}
+            static = {
+                key: [
+                    default if isinstance(own := keys.get(key, default), pd.Series) else own for keys in rows.values()
+                ]
+                for key, default in columns.items()
+            }
+            self.network.add(kind, list(rows), **{key: pd.Series(own, list(rows)) for key, own in static.items()})
+            for key in columns:
+                if series := {name: keys[key] for name, keys in rows.items() if isinstance(keys.get(key), pd.Series)}:
+                    component.dynamic[key] = pd.DataFrame(series).rename_axis(columns="name")
 
     def chance(self, share=0.5):
         return self.random.random() < share
@@ -77,17 +102,17 @@ class _Builder:
         return keys
 
     def add_buses(self):
-        add, carrier = self.network.add, self.pick("AC", "AC", "DC")
-        add("Carrier", ["gas", "wind", "water", "cable"], co2_emissions=[0.2, 0, 0.05, 0])
-        add("Bus", POWER, carrier=carrier, v_nom=[380, 380, 220])
-        add("Bus", ["hydrogen", "heat"], carrier=["hydrogen", "heat"])
-        for bus in self.network.buses.index:
+        add, carrier = self.add, self.pick("AC", "AC", "DC")
+        for name, content in (("gas", 0.2), ("water", 0.05)):
+            add("Carrier", name, co2_emissions=content, **{f"carbon {self.system}": content})
+        for bus in (*POWER, "isle", "hydrogen", "heat"):
+            add("Bus", bus, carrier=bus if bus[0] == "h" else carrier, v_nom=220 if bus == "east" else 380)
             add("Load", bus, bus=bus, p_set=self.series(0, 40))
             add("Generator", f"{bus} slack", bus=bus, marginal_cost=self.number(300, 400), p_nom=500)
             add("Generator", f"{bus} dump", bus=bus, marginal_cost=self.number(1, 30), p_nom=900, sign=-1)
 
     def add_generators(self):
-        add = self.network.add
+        add = self.add
         wind = self.size("p_nom", 60) | self.some(marginal_cost=self.value(-40, 2), e_sum_max=150)
         add("Generator", "wind", bus=POWER[0], carrier="wind", p_max_pu=self.series(0, self.pick(1, 1, 2)), **wind)
         gas = (
@@ -102,14 +127,23 @@ class _Builder:
         add("Generator", "boiler", bus="heat", p_nom=self.pick(20, np.inf), marginal_cost=120, **fixed)
 
     def add_links(self):
-        add = self.network.add
+        add = self.add
         keys = self.units() if self.chance(0.25) else self.size("p_nom") | self.ramp()
         keys |= self.some(marginal_cost=self.value(0, 9))
         keys |= self.pick({}, {"bus2": "heat", "efficiency2": self.pick(self.value(0.1, 0.3), -0.1)})
         add("Link", "electrolyser", bus0=POWER[0], bus1="hydrogen", efficiency=self.value(0.5, 0.8), **keys)
         keys = self.size("p_nom", 15) | self.some(0.4, p_max_pu=self.value(0.5, 1), p_min_pu=self.value(-1, -0.1))
         keys |= self.some(efficiency=self.value(0.8, 0.95), marginal_cost=2, p_set=self.once(0))
-        add("Link", "cable", bus0=POWER[0], bus1="east", carrier="cable", length=70, **keys)
+        # In a loop, a lossy link that runs backwards would make energy.
+        add(
+            "Link",
+            "cable",
+            bus0=POWER[0],
+            bus1="isle" if "efficiency" in keys else "east",
+            carrier="cable",
+            length=70,
+            **keys,
+        )
         keys = self.size("p_nom", 15) | self.ramp()
         if self.chance():
             add(
@@ -126,25 +160,25 @@ class _Builder:
             add("Process", "pump", bus0="south", bus1="heat", rate0=self.pick(-0.4, self.series(-0.5, -0.3)), **keys)
 
     def add_branches(self):
-        add = self.network.add
+        add = self.add
         for name, ends in (("south", POWER[:2]), ("twin", POWER[:2]), ("long", [POWER[0], "east"])):
             keys = self.size("s_nom", 20) | self.some(s_max_pu=self.value(0.5, 1)) | self.some(0.1, v_ang_max=0.05)
             impedance = {"x": self.number(5, 40), "r": self.number(1, 9)}
             keys |= self.pick(impedance, impedance, {"type": "Al/St 240/40 4-bundle 380.0", "num_parallel": 2})
             if name == "south" or self.chance(0.7):
-                add("Line", name, bus0=ends[0], bus1=ends[1], length=self.number(20, 90), **keys)
+                add("Line", name, bus0=ends[0], bus1=ends[1], carrier="cable", length=self.number(20, 90), **keys)
         keys = self.size("s_nom", 20) | {"s_nom": 500} | self.some(tap_ratio=1.05)
         add("Transformer", "step", bus0="south", bus1="east", x=0.1, r=0.01, **keys)
 
     def add_storage(self):
-        add = self.network.add
+        add = self.add
         keys = self.size("e_nom", 50) | self.some(0.4, e_cyclic=True, e_initial=self.number(0, 30), carrier="gas")
         keys |= self.some(marginal_cost=self.value(0, 5), e_max_pu=self.value(0.6, 1)) | self.some(
             0.1, e_set=self.once(8)
         )
         leaking = self.some(standing_loss=0.03, marginal_cost_storage=self.value(0, 2), e_min_pu=self.value(0, 0.1))
         add("Store", "tank", bus="hydrogen", **keys, **self.pick(leaking, leaking, {"e_min_pu": self.value(-1, -0.2)}))
-        for name, bus, carrier in (("battery", POWER[0], ""), ("dam", "east", "water")):
+        for name, bus, carrier in (("battery", POWER[0], "battery"), ("dam", "east", "water")):
             keys = self.size("p_nom", 15) | self.some(0.6, efficiency_store=0.9, efficiency_dispatch=0.85)
             keys |= self.some(cyclic_state_of_charge=True, state_of_charge_initial=4, standing_loss=0.02)
             keys |= self.some(
@@ -161,50 +195,50 @@ class _Builder:
     def add_constraints(self, is_stochastic):
         hours = self.network.snapshot_weightings["generators"].sum()
         options = {
-            "co2": ("primary_energy", "co2_emissions", self.number(9, 14) * hours),
+            "co2": ("primary_energy", f"carbon {self.system}", self.number(9, 14) * hours),
             "water": ("operational_limit", "water", self.number(0, 3)),
             "gas": ("operational_limit", "gas", self.number(15, 25) * hours),
-            "volume": ("transmission_volume_expansion_limit", "AC, DC, cable", 4500),
-            "budget": ("transmission_expansion_cost_limit", "[AC, DC]", 2500),
+            "volume": ("transmission_volume_expansion_limit", "cable", 4500),
+            "budget": ("transmission_expansion_cost_limit", "cable", 2500),
         }
         if not is_stochastic:
             options["land"] = ("tech_capacity_expansion_limit", "wind", 60)
         for name, (kind, subject, constant) in self.some(**options).items():
-            self.network.add(
-                "GlobalConstraint", name, type=kind, carrier_attribute=subject, sense="<=", constant=constant
-            )
+            self.add("GlobalConstraint", name, type=kind, carrier_attribute=subject, sense="<=", constant=constant)
 
     def add_scenarios(self):
         network = self.network
         network.set_scenarios({"calm.2031": 0.3, "stormy": 0.7})
-        network.generators_t.p_max_pu[("stormy", "wind")] = self.series(0.3, 1)
-        network.generators.loc[("stormy", "south slack"), "marginal_cost"] = 900
-        network.generators.loc[("stormy", "wind"), "capital_cost"] *= 2
-        network.stores.loc[("stormy", "tank"), "e_initial"] *= self.pick(1, 0.5)
-        network.global_constraints.loc[network.global_constraints.index[:1], "constant"] *= self.pick(1, 1.1)
+        for system in range(self.system + 1):
+            network.generators_t.p_max_pu[("stormy", f"wind {system}")] = self.series(0.3, 1)
+            network.generators.loc[("stormy", f"south slack {system}"), "marginal_cost"] = 900
+            network.generators.loc[("stormy", f"wind {system}"), "capital_cost"] *= 2
+            network.stores.loc[("stormy", f"tank {system}"), "e_initial"] *= self.pick(1, 0.5)
+        constraints = network.global_constraints
+        constraints.loc[constraints.index[constraints["type"] == "primary_energy"][:1], "constant"] *= 1.1
         if self.chance():
             network.set_risk_preference(alpha=self.number(0.3, 0.9), omega=self.number(0.1, 1))
 
 
-def random_network(seed):
-    builder = _Builder(seed)
-    is_stochastic = builder.chance(0.3)
-    for add in (
-        builder.add_buses,
-        builder.add_generators,
-        builder.add_links,
-        builder.add_branches,
-        builder.add_storage,
-    ):
-        add()
-    builder.add_constraints(is_stochastic)
+def random_network(seed, systems=5):
+    """Several systems side by side, since PyPSA takes as long to build a model of one. Every third has scenarios."""
+    builder, is_stochastic = _Builder(seed), seed % 3 == 1
+    for builder.system in range(systems):
+        builder.add_buses()
+        builder.add_generators()
+        builder.add_links()
+        builder.add_branches()
+        builder.add_storage()
+        builder.add_constraints(is_stochastic)
+    builder.assemble()
     if is_stochastic:
         builder.add_scenarios()
     return builder.network
 
 
 def pypsa_optimum(network):
-    """Solves it in place. None if it is infeasible."""
-    options = {"mip_rel_gap": 1e-9, "output_flag": False, "threads": 1}
-    status, _ = network.optimize(include_objective_constant=True, solver_options=options, io_api="direct")
-    return network.objective + network.objective_constant if status == "ok" else None
+    """Its `objective + objective_constant`, or None if it is infeasible. The network gets a model, and no results."""
+    network.calculate_dependent_values()
+    model = network.optimize.create_model(include_objective_constant=True, consistency_check=False)
+    status, _ = model.solve("highs", io_api="direct", mip_rel_gap=1e-9, output_flag=False)
+    return model.objective.value + network.objective_constant if status == "ok" else None
