@@ -30,26 +30,55 @@ __all__ = [
     "Problem",
     "UnboundedError",
     "__version__",
+    "alternatives",
+    "evaluate",
+    "generate_scenarios",
     "load_case",
+    "pareto",
     "read_result",
+    "refine",
+    "rolling_horizon",
+    "select_scenarios",
     "solve",
+    "sweep",
+    "value",
+    "verify",
+    "write_report",
     "write_result",
 ]
 
 # Imported on first use, which keeps pandas, xarray and linopy out of `hyopt --help`.
+# None may be named as a submodule is, since importing that would take its place.
 _LAZY = {
     "Case": "inputs.loaded",
+    "alternatives": "api.studying",
+    "evaluate": "api.operating",
+    "generate_scenarios": "api.sampling",
     "load_case": "inputs.loading",
+    "pareto": "api.studying",
     "read_result": "results.netcdf",
-    "solve": "sizing",
+    "refine": "api.studying",
+    "rolling_horizon": "api.operating",
+    "select_scenarios": "api.sampling",
+    "solve": "api.solving",
+    "sweep": "api.sweeping",
+    "value": "api.studying",
+    "verify": "api.verifying",
+    "write_report": "api.reporting",
     "write_result": "results.netcdf",
 }
 
 if TYPE_CHECKING:
+    from hyopt_cli.api.operating import evaluate, rolling_horizon
+    from hyopt_cli.api.reporting import write_report
+    from hyopt_cli.api.sampling import generate_scenarios, select_scenarios
+    from hyopt_cli.api.solving import solve
+    from hyopt_cli.api.studying import alternatives, pareto, refine, value
+    from hyopt_cli.api.sweeping import sweep
+    from hyopt_cli.api.verifying import verify
     from hyopt_cli.inputs.loaded import Case
     from hyopt_cli.inputs.loading import load_case
     from hyopt_cli.results.netcdf import read_result, write_result
-    from hyopt_cli.sizing import solve
 else:
 
     def __getattr__(name: str) -> object:

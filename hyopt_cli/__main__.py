@@ -1,4 +1,4 @@
 from hyopt_cli.commands import main
 
-if __name__ == "__main__":  # worker processes import this too
+if __name__ == "__main__":
     main()

@@ -12,6 +12,8 @@ from typing import Any
 from hyopt_cli.errors import InputError, Problem
 from hyopt_cli.signals import holding_signals
 
+PAGE_SUFFIXES = (".html", ".htm")
+
 _saved: ContextVar[list[Path]] = ContextVar("saved")
 
 
@@ -31,6 +33,13 @@ def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
         with holding_signals():
             probe.touch()
             probe.unlink()
+
+
+def checked_page(path: Path, inputs: Iterable[Path]) -> Path:
+    if path.suffix.lower() not in PAGE_SUFFIXES:
+        raise InputError(Problem("A report is a web page. End its name with .html.", str(path)))
+    check_writable(path, inputs)
+    return path
 
 
 @contextmanager

@@ -1,7 +1,5 @@
 """From a case to a result."""
 
-from collections.abc import Mapping
-
 import xarray as xr
 
 from hyopt_cli.errors import LimitError
@@ -14,31 +12,8 @@ from hyopt_cli.solver.filling.fill import with_stores_full
 from hyopt_cli.solver.highs import check_options
 from hyopt_cli.solver.methods import Approach, solve_program
 from hyopt_cli.solver.risk import settle_risk
-from hyopt_cli.solver.settings import Method, OptionValue, Settings
+from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import Solution, StoppedError
-
-
-def solve(
-    case: Case,
-    *,
-    method: Method = "auto",
-    gap: float | None = None,
-    time_limit: float | None = None,
-    jobs: int | None = None,
-    solver_options: Mapping[str, OptionValue] | None = None,
-    scheduler: str | None = None,
-) -> xr.Dataset:
-    """Find the cheapest design and its dispatch. The arguments are the options of `hyopt solve`.
-
-    The result's `status` attribute is "optimal" when the gap was reached. At a limit it holds the best
-    design so far; if there is none, `LimitError` is raised. A case without an optimum raises
-    `InfeasibleError` or `UnboundedError`, which say why. If no design passes the check, `NumericalError` is.
-    """
-    settings, control = Settings(method, gap, time_limit, jobs, solver_options or {}, scheduler), Control(time_limit)
-    result = solve_case(case, settings, control)
-    if control.interrupted:
-        raise KeyboardInterrupt
-    return result
 
 
 def solve_case(case: Case, settings: Settings, control: Control) -> xr.Dataset:

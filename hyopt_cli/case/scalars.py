@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, WithJsonSchema
 
 from hyopt_cli.clock import HOUR, SECONDS_PER_UNIT, YEAR, to_instant
+from hyopt_cli.errors import InputError, Problem
 
 LARGEST_NUMBER = 1e18
 LONGEST_DURATION = 1000 * YEAR
@@ -64,6 +65,17 @@ def parse_duration(value: Any) -> int:
     seconds = round(parse_number(match[1]) * SECONDS_PER_UNIT[match[4]])
     if not 0 <= seconds <= LONGEST_DURATION:
         raise ValueError(f"A duration must lie between 0 and {LONGEST_DURATION // YEAR}y, got {describe(value)}.")
+    return seconds
+
+
+def duration_option(option: str, value: Any, *, may_be_zero: bool = False) -> int:
+    """Seconds, from a flag or an argument."""
+    try:
+        seconds = parse_duration(value)
+    except ValueError as error:
+        raise InputError(Problem(str(error), option)) from None
+    if not (seconds or may_be_zero):
+        raise InputError(Problem("Must be longer than 0.", option))
     return seconds
 
 

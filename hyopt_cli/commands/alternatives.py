@@ -33,7 +33,7 @@ def alternatives(
     settings = solving.settings(method)
     case = source.open()
     named = source.default_output("-alternatives.nc")
-    outputs = Outputs(output or named, report, named, case.files)
+    outputs = Outputs(output or named, report, named, case)
     with showing.progress(solving.time_limit) as control:
         from hyopt_cli.results.alternatives import summarise_alternatives
         from hyopt_cli.studies.alternatives import study

@@ -33,8 +33,8 @@ def evaluate(
 
     settings = solving.settings(method)
     case = source.open()
-    design = o.open_design(design_path, case)
-    outputs = Outputs(output, report, source.default_output("-evaluated.nc"), [*case.files, design_path])
+    case, design = o.with_design(design_path, case)
+    outputs = Outputs(output, report, source.default_output("-evaluated.nc"), case, design_path)
     with showing.progress(solving.time_limit) as control:
         check = evaluation.evaluate(case, design, settings, control, regret=regret, fills=True)
         outputs.write(check.result)

@@ -29,6 +29,7 @@ def generate_scenarios(
 
     Example: hyopt generate-scenarios offshore.yaml --variant 1x5 --count 10 -o synthetic.yaml
     """
+    from hyopt_cli.case.scalars import duration_option
     from hyopt_cli.studies.sampling.choosing import generate_for
     from hyopt_cli.terminal.scenarios import print_generation
 
@@ -36,5 +37,5 @@ def generate_scenarios(
     outputs = s.checked_outputs(output, result, report, case, force=force)
     with showing.progress() as control:
         control.report("Fitting and sampling")
-        choice = generate_for(case, cast(Any, model), count, o.duration("--period", period), seed, mirror=mirror)
+        choice = generate_for(case, cast(Any, model), count, duration_option("--period", period), seed, mirror=mirror)
     s.finish(choice, case, output, outputs, print_generation, showing)

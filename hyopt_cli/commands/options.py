@@ -133,31 +133,14 @@ class Showing:
             show()
 
 
-def open_design(path: Path, case: "Case") -> "Design":
+def with_design(path: Path, case: "Case") -> tuple["Case", "Design"]:
     from hyopt_cli.studies.evaluation.design import read_design
 
     design = read_design(path, case)
     warn(design.warnings)
-    return design
-
-
-def as_problem(warning: dict[str, Any]) -> Problem:
-    """From its form in the JSON."""
-    return Problem(warning["message"], warning["file"], warning["line"], warning["key"])
+    return case.warning_of(design.warnings), design
 
 
 def warn(warnings: Iterable[Problem]) -> None:
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
-
-
-def duration(flag: str, text: str, *, may_be_zero: bool = False) -> int:
-    from hyopt_cli.case.scalars import parse_duration
-
-    try:
-        seconds = parse_duration(text)
-    except ValueError as error:
-        raise InputError(Problem(str(error), flag)) from None
-    if not (seconds or may_be_zero):
-        raise InputError(Problem("Must be longer than 0.", flag))
-    return seconds

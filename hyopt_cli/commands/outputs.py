@@ -1,19 +1,20 @@
 """The files that a command writes, and how it tells of them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer.core
 
-from hyopt_cli.commands.options import Showing, as_problem, warn
+from hyopt_cli.commands.options import Showing, warn
 from hyopt_cli.errors import InputError, Problem
-from hyopt_cli.files import check_writable
+from hyopt_cli.files import PAGE_SUFFIXES, check_writable, checked_page
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_PAGE_SUFFIXES = (".html", ".htm")
+    from hyopt_cli.inputs.loaded import Case
 
 
 class WithOptionalPage(typer.core.TyperCommand):
@@ -21,22 +22,18 @@ class WithOptionalPage(typer.core.TyperCommand):
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         for position, (word, following) in enumerate(zip(args, [*args[1:], ""], strict=False)):
-            if word == "--report" and not following.lower().endswith(_PAGE_SUFFIXES):
+            if word == "--report" and not following.lower().endswith(PAGE_SUFFIXES):
                 args[position] = "--report="
         return super().parse_args(ctx, args)
-
-
-def checked_page(path: Path, inputs: Sequence[Path]) -> Path:
-    if path.suffix.lower() not in _PAGE_SUFFIXES:
-        raise InputError(Problem("A report is a web page. End its name with .html.", str(path)))
-    check_writable(path, inputs)
-    return path
 
 
 class Outputs:
     """A result and a report, either of which may be left out. Both are checked before the work starts."""
 
-    def __init__(self, result: Path | None, report: str | None, named_after: Path, inputs: Sequence[Path]) -> None:
+    def __init__(
+        self, result: Path | None, report: str | None, named_after: Path, case: "Case", design: Path | None = None
+    ) -> None:
+        inputs, self._case = [*case.files, *filter(None, [design])], case
         self._result, self._name, self._page = result, result or named_after, None
         self._dispatch: xr.Dataset | None = None
         if result:
@@ -71,7 +68,19 @@ class Outputs:
             from hyopt_cli.results.warnings import warnings_of
 
             summary = summary | {"warnings": warnings_of(StoredCase(self._dispatch))}
+        found = summary.get("warnings", [])
+        files = {key: self._result and str(self._result), "report": self._page and str(self._page)}
         showing.tell(
-            summary | {key: self._result and str(self._result), "report": self._page and str(self._page)}, show_all
+            summary | files | {"warnings": [*without_figures(map(asdict, self._case.warnings)), *found]}, show_all
         )
-        warn(map(as_problem, summary.get("warnings", ())))
+        warn(map(as_problem, found))  # the case's were shown when it was read
+
+
+def without_figures(problems: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Warnings about the input, with the keys that those about a dispatch have."""
+    return [problem | dict.fromkeys(("component", "amount", "unit", "worth")) for problem in problems]
+
+
+def as_problem(warning: dict[str, Any]) -> Problem:
+    """From its form in the JSON."""
+    return Problem(warning["message"], warning["file"], warning["line"], warning["key"])

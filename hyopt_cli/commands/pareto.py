@@ -27,11 +27,10 @@ def pareto(
 
     Example: hyopt pareto platform.yaml --variant relaxed --against emissions --points 5
     """
-
     settings = solving.settings(method)
     case = source.open()
     named = source.default_output("-pareto.nc")
-    outputs = Outputs(output or named, report, named, case.files)
+    outputs = Outputs(output or named, report, named, case)
     with showing.progress(solving.time_limit) as control:
         from hyopt_cli.results.front import summarise_front
         from hyopt_cli.studies.front.pareto import pareto_front

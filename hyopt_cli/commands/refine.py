@@ -30,14 +30,15 @@ def refine(
 
     Example: hyopt refine offshore.yaml --gap 1e-3
     """
+    from hyopt_cli.case.scalars import duration_option
     from hyopt_cli.studies.refinement import refine as study
     from hyopt_cli.terminal.refinement import print_refinement
 
     settings = solving.settings()
-    refinement = study.Refinement(cast(Any, rule), o.duration("--start", start), max_iterations, seed, one_day)
+    refinement = study.Refinement(cast(Any, rule), duration_option("--start", start), max_iterations, seed, one_day)
     case = source.open()
     named = source.default_output("-refined.nc")
-    outputs = Outputs(output or named, report, named, case.files)
+    outputs = Outputs(output or named, report, named, case)
     with showing.progress(solving.time_limit) as control:
         refined = study.refine(case, refinement, settings, control)
         outputs.write(refined.result)

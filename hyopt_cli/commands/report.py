@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from hyopt_cli.commands import options as o
-from hyopt_cli.commands.outputs import checked_page
+from hyopt_cli.files import checked_page
 
 
 def report(

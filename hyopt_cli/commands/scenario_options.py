@@ -69,18 +69,12 @@ class Selecting:
 
 
 def checked_outputs(path: Path, result: Path | None, report: str | None, case: "Case", *, force: bool) -> Outputs:
-    from hyopt_cli.files import check_writable
-    from hyopt_cli.scenarios.writing import side_files
+    from hyopt_cli.scenarios.writing import check_new_case
 
-    for each in (path, *side_files(path)):
-        check_writable(each, case.files)
-        if each.exists() and not force:
-            raise InputError(
-                Problem("This exists already. Choose another name, or replace it with --force.", str(each))
-            )
+    check_new_case(path, case.files, force=force)
     if result and result.resolve() == path.resolve():
         raise InputError(Problem("The case and the result need a name each. End --result with .nc.", str(result)))
-    return Outputs(result, report, path, case.files)
+    return Outputs(result, report, path, case)
 
 
 def finish(

@@ -37,13 +37,12 @@ def select_scenarios(
 
     Example: hyopt select-scenarios offshore.yaml --method stress -o stressed.yaml
     """
-    from hyopt_cli.studies.sampling.choosing import STRESS, select_for
+    from hyopt_cli.studies.sampling.choosing import first_method, select_for
     from hyopt_cli.terminal.scenarios import print_selection
 
     settings = solving.settings()
     case = source.open()
-    named = "k-medoids" if method == STRESS else method
-    selection = selecting.selection(case, method=named, form=form, count=count)
+    selection = selecting.selection(case, method=first_method(method), form=form, count=count)
     outputs = s.checked_outputs(output, result, report, case, force=force)
     with showing.progress(solving.time_limit) as control:
         choice = select_for(case, method, selection, settings, control)

@@ -59,6 +59,7 @@ def series(
 
     Example: hyopt series data/synthetic-profiles.csv --column town
     """
+    from hyopt_cli.case.scalars import duration_option
     from hyopt_cli.series.reading import DataFiles, ReadOptions
     from hyopt_cli.terminal.series import describe, summarise
 
@@ -68,7 +69,7 @@ def series(
         amounts=amounts,
         missing=tuple(filter(None, missing)) if missing else None,
         start=None if start is None else _moment(start),
-        step=None if step is None else o.duration("--step", step),
+        step=None if step is None else duration_option("--step", step),
     )
     data = DataFiles().column(files, column, options)
     o.warn(data.warnings)

@@ -26,7 +26,7 @@ def solve(
     settings = solving.settings(method)
     case = source.open()
     named = source.default_output()
-    outputs = Outputs(output or named, report, named, case.files)
+    outputs = Outputs(output or named, report, named, case)
     with showing.progress(solving.time_limit) as control:
         from hyopt_cli.results.summary import summarise
         from hyopt_cli.sizing import solve_case

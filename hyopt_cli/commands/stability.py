@@ -52,7 +52,7 @@ def stability(
         for method in dict.fromkeys(",".join(methods).split(","))
         for count in dict.fromkeys(",".join(counts or ()).split(","))
     ]
-    outputs = Outputs(output, report, source.default_output("-stability.nc"), case.files)
+    outputs = Outputs(output, report, source.default_output("-stability.nc"), case)
     with showing.progress() as control:
         study = stability_of(case, selections, trees, tolerance, settings, control, on_history=history)
         outputs.write(study.result)

@@ -1,5 +1,6 @@
 """`hyopt sweep`"""
 
+import json
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,6 +11,7 @@ import typer
 
 from hyopt_cli.commands import options as o
 from hyopt_cli.commands.outcome import exit_for
+from hyopt_cli.commands.outputs import as_problem, without_figures
 from hyopt_cli.errors import Problem
 
 
@@ -50,7 +52,7 @@ def sweep(
             each["warnings"] = _warnings_in(each["output"]) if each["output"] else []
     summary["warnings"] = [w | {"values": each["values"]} for each in summary["runs"] for w in each["warnings"]]
     showing.tell(summary | {"output": str(folder)}, lambda: print_sweep(summary))
-    o.warn(_one_for_each_component(summary["warnings"]))
+    o.warn(_one_for_each_component([each for each in summary["warnings"] if each["component"]]))
     if failed := sum(bool(each["error"]) for each in summary["runs"]):
         print(f"error: {failed} of {len(own)} runs failed. {summary['summary']} says why.", file=sys.stderr)
     exit_for(summary["status"])
@@ -62,13 +64,16 @@ def _warnings_in(path: str) -> list[dict[str, Any]]:
     from hyopt_cli.results.stored_case import StoredCase
     from hyopt_cli.results.warnings import warnings_of
 
-    return warnings_of(StoredCase(read_result(path), path))
+    result = read_result(path)
+    of_input = without_figures(json.loads(result.attrs.get("case_warnings", "[]")))
+    return [*of_input, *warnings_of(StoredCase(result, path))]
 
 
 def _one_for_each_component(warnings: list[dict[str, Any]]) -> Iterator[Problem]:
+    """Warnings about the input were shown as its runs began."""
     for key in dict.fromkeys(warning["key"] for warning in warnings):
         own = [warning for warning in warnings if warning["key"] == key]
         worst = max(own, key=lambda warning: abs(warning["worth"] or 0))
         run = ", ".join(f"{path}={value}" for path, value in worst["values"].items())
         others = f" (and {len(own) - 1} more, which --json lists)" if len(own) > 1 else ""
-        yield replace(o.as_problem(worst), message=f"In the run {run}{others}: {worst['message']}")
+        yield replace(as_problem(worst), message=f"In the run {run}{others}: {worst['message']}")

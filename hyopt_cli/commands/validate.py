@@ -55,15 +55,19 @@ def validate(
         _show_outline(case, showing)
         return
 
+    from hyopt_cli.case.scalars import duration_option
     from hyopt_cli.studies.rolling.check import check_rolling
     from hyopt_cli.studies.rolling.windows import Foresight
     from hyopt_cli.terminal.checks import print_rolling
 
     settings = solving.settings(method)
-    spans = o.duration("--window", window or "1d"), o.duration("--lookahead", lookahead or "0h", may_be_zero=True)
-    design = o.open_design(design_path, case) if design_path else None
+    spans = (
+        duration_option("--window", window or "1d"),
+        duration_option("--lookahead", lookahead or "0h", may_be_zero=True),
+    )
+    case, design = o.with_design(design_path, case) if design_path else (case, None)
     named = source.default_output("-rolling.nc")
-    outputs = Outputs(output or named, report, named, [*case.files, *filter(None, [design_path])])
+    outputs = Outputs(output or named, report, named, case, design_path)
     with showing.progress(solving.time_limit) as control:
         check = check_rolling(case, design, Foresight(*spans, cast(Any, policy or "trajectory")), settings, control)
         outputs.write(check.result)

@@ -26,7 +26,7 @@ def value(
     """
     settings = solving.settings(method)
     case = source.open()
-    outputs = Outputs(output, report, source.default_output("-value.nc"), case.files)
+    outputs = Outputs(output, report, source.default_output("-value.nc"), case)
     with showing.progress(solving.time_limit) as control:
         from hyopt_cli.studies.value.study import value_of
         from hyopt_cli.terminal.value import print_value

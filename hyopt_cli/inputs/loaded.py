@@ -1,8 +1,8 @@
 """The loaded case, and its values as arrays over nodes and steps."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -38,6 +38,9 @@ class Case:
     @property
     def files(self) -> list[Path]:
         return [self.document.path, *(file for series in self.series.values() for file in series.sources)]
+
+    def warning_of(self, more: Iterable[Problem]) -> "Case":
+        return replace(self, warnings=(*self.warnings, *more))
 
     @cached_property
     def profiles(self) -> dict[str, Floats]:

@@ -1,6 +1,7 @@
 """What every result file says about where it came from."""
 
 import json
+from dataclasses import asdict
 from importlib.metadata import version
 from typing import Any
 
@@ -19,6 +20,7 @@ def attributes_of(case: Case, kind: str) -> dict[str, Any]:
         "hyopt_version": __version__,
         "package_versions": json.dumps({package: version(package) for package in _PACKAGES}),
         "case": case.document.as_applied(),
+        "case_warnings": json.dumps([asdict(warning) for warning in case.warnings]),
         "case_lines": json.dumps(_lines_of(case)),
     }
 

@@ -1,7 +1,7 @@
 """A complete case with chosen scenarios, and the series file of those that are made up."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,8 @@ from hyopt_cli.case.held_data import HeldData, held_in
 from hyopt_cli.case.objects import as_tree
 from hyopt_cli.case.time import SCENARIO_SOURCES
 from hyopt_cli.clock import HOUR, HOURS_PER_YEAR, format_duration, format_instant
-from hyopt_cli.files import as_spreadsheet_text, replacing
+from hyopt_cli.errors import InputError, Problem
+from hyopt_cli.files import as_spreadsheet_text, check_writable, replacing
 from hyopt_cli.scenarios.layout import BEFORE_MADE_UP_TIME, Stretches, laid_out
 from hyopt_cli.scenarios.stretch import Stretch
 from hyopt_cli.series.loading import data_path
@@ -26,6 +27,15 @@ _AS_WRITTEN = {"time_column": _TIME_COLUMN, "stamps": "start", "amounts": False,
 def side_files(path: Path) -> tuple[Path, Path]:
     """The series file and the table of time slices that can stand beside a written case."""
     return path.with_name(f"{path.stem}-series.csv"), path.with_name(f"{path.stem}-slices.csv")
+
+
+def check_new_case(path: Path, inputs: Sequence[Path], *, force: bool) -> None:
+    for each in (path, *side_files(path)):
+        check_writable(each, inputs)
+        if each.exists() and not force:
+            raise InputError(
+                Problem("This exists already. Choose another name, or replace it with --force.", str(each))
+            )
 
 
 def document_with(document: Document, stretches: Stretches) -> Document:

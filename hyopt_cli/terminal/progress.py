@@ -1,4 +1,4 @@
-"""Progress on standard error: one live line in a terminal, and a plain line now and then in a log."""
+"""Progress on standard error: one live line in a terminal or a notebook, and a plain line now and then in a log."""
 
 import math
 import sys
@@ -15,19 +15,21 @@ from rich.text import Text
 from hyopt_cli.figures import figure, percent
 from hyopt_cli.solver.control import Control, Progress
 from hyopt_cli.solver.solution import relative_gap
+from hyopt_cli.terminal.notebook import in_notebook, showing_in_cell
 from hyopt_cli.terminal.style import console
 
 _LOG_INTERVAL = 5.0
 
 
 @contextmanager
-def showing_progress(time_limit: float | None, *, quiet: bool) -> Iterator[Control]:
-    if quiet:
-        yield Control(time_limit)
+def showing_progress(time_limit: float | None, *, quiet: bool, in_logs: bool = True) -> Iterator[Control]:
+    line, is_watched = _Line(), bool(sys.stderr and sys.stderr.isatty())
+    if in_notebook() and not quiet:
+        with showing_in_cell(line.__str__, lambda: line.progress.share_done):
+            yield Control(time_limit, line.update)
         return
-    line = _Line()
-    if not sys.stderr.isatty():
-        yield Control(time_limit, line.log)
+    if quiet or not is_watched:
+        yield Control(time_limit, line.log if in_logs and not quiet else None)
         return
     with Live(line, console=console(stderr=True), transient=True, refresh_per_second=8, redirect_stdout=False):
         yield Control(time_limit, line.update)

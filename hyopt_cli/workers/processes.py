@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from types import ModuleType
 from typing import Any
 
 from hyopt_cli.errors import WorkerLostError
@@ -31,7 +32,7 @@ class Processes:
         # Forking is not safe beside threads.
         pool = self._idle.pop() if self._idle else ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _serve)
         try:
-            with holding_signals(), _children_born_deaf():
+            with holding_signals(), _children_born_deaf(), _main_hidden():
                 future = pool.submit(function, *arguments)
                 self._busy[future] = pool
         except BrokenProcessPool:
@@ -50,6 +51,16 @@ class Processes:
             child.kill()  # they ignore SIGTERM
         for pool in (*self._idle, *self._busy.values()):
             pool.shutdown()
+
+
+@contextmanager
+def _main_hidden() -> Iterator[None]:
+    """A new process would run the caller's script again. Jobs need nothing of it."""
+    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main
 
 
 @contextmanager

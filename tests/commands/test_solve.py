@@ -82,3 +82,11 @@ def test_a_fault_or_an_interrupt_is_no_traceback(hyopt, case, monkeypatch, raise
     monkeypatch.setattr("hyopt_cli.sizing.solve_case", fail)
     run = hyopt("solve", case)
     assert (run.exit_code, run.stderr.count("\n")) == (exit_status, 1)
+
+
+@pytest.mark.parametrize("command", [["solve"], ["value"], ["sweep", "--over=name=a"]])
+def test_warnings_about_the_input_are_shown_once_and_are_in_the_json(hyopt, tmp_path, command, in_this_process):
+    case = write_case(tmp_path, site(generators={"gas": plant()}))
+    run = hyopt(*command, case, "--set=loads.twon=null", "--json")
+    assert [(each["key"], each["worth"]) for each in json.loads(run.stdout)["warnings"]] == [("loads.twon", None)]
+    assert run.stderr.count("Nothing to remove") == 1

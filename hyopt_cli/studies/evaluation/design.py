@@ -47,16 +47,25 @@ class Design:
 
 def read_design(path: Path, case: Case) -> Design:
     if is_netcdf(path):
-        result = read_result(path)
-        if "capacity" not in result:
-            raise InputError(Problem("This describes scenarios. Give a result of 'hyopt solve'.", str(path)))
-        if result["capacity"].ndim != 2:
-            raise InputError(Problem("This holds several designs. Write one's capacities in a YAML file.", str(path)))
-        return design_of(result, case, str(path))
+        return design_in_result(read_result(path), case, str(path))
     document, problems = read_document(path, "capacities, such as 'wind-park: 140'")
     if problems:
         raise InputError(*problems)
-    return _fitted(_written_capacities(document, case), case, str(path), None)
+    return written_design(document, case)
+
+
+def written_design(document: Document, case: Case) -> Design:
+    return _fitted(_written_capacities(document, case), case, str(document.path), None)
+
+
+def design_in_result(result: xr.Dataset, case: Case, source: str) -> Design:
+    """Also one design that is picked from a study's, which comes without its operation."""
+    if "capacity" not in result:
+        raise InputError(Problem("This describes scenarios. Give a result of 'hyopt solve'.", source))
+    if result["capacity"].dims != ("component", "node"):
+        raise InputError(Problem("This holds several designs. Give the capacities of one, as in a YAML file.", source))
+    design = design_of(result, case, source)
+    return design if "level" in result else replace(design, plan=None)
 
 
 def design_of(result: xr.Dataset, case: Case, source: str = "the design") -> Design:

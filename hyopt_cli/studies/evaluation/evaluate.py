@@ -62,6 +62,8 @@ def evaluate(
         summary["regret"] = solution.objective - optimum if feasible else None
         statuses.append(best.attrs["status"])
     summary["status"] = next((each for each in statuses if each != "optimal"), "optimal")
+    result.attrs |= {"status": summary["status"], "feasible": int(feasible)}
+    result.attrs |= {key: np.array(summary[key], float).item() for key in ("optimum", "regret") if regret}
     return Check(u.with_unserved(result, unserved), summary)
 
 

@@ -75,6 +75,7 @@ def check_rolling(
         "policy": foresight.policy,
     }
     result.attrs |= {"kind": "rolling-horizon", "status": "feasible" if all(feasible) else "failed", **terms}
+    result.attrs["perfect_foresight_objective"] = informed.attrs["objective"]
     result.attrs["steering"] = "by the running sums of the design's operation with perfect foresight"
     summary = {key: result.attrs[key] for key in ("name", "status", "currency", "objective", *terms)}
     summary |= {"rh_feasible": all(feasible), "perfect_foresight_objective": informed.attrs["objective"]}

@@ -49,6 +49,11 @@ class Choice:
         return written
 
 
+def first_method(method: str) -> str:
+    """The selection's own. Stress begins with one."""
+    return "k-medoids" if method == STRESS else method
+
+
 def select_for(case: Case, method: str, selection: Selection, settings: Settings, control: Control) -> Choice:
     """`method` is the selection's own, or `stress`."""
     by_node, checked = histories(case, selection.named_series), {}

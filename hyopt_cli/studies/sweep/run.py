@@ -9,6 +9,7 @@ from typing import Any
 
 import xarray as xr
 
+from hyopt_cli.case.document import Document
 from hyopt_cli.errors import HyoptError, InputError, Problem, explained
 from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.solver.control import Control
@@ -30,11 +31,18 @@ class _Job:
 
 
 def sweep(
-    case_path: Path, grid: list[Run], own: list[Run], path: Path, settings: Settings, control: Control, *, force: bool
+    case: Path | Document,
+    grid: list[Run],
+    own: list[Run],
+    path: Path,
+    settings: Settings,
+    control: Control,
+    *,
+    force: bool,
 ) -> dict[str, Any]:
     """Solves `own`, which is all or part of `grid`. Returns the JSON of `hyopt sweep`."""
     check_options(settings.solver_options)
-    source, began = Source(case_path, settings), time.monotonic()
+    source, began = Source(case, settings), time.monotonic()
     folder = Folder(path, source)
     records = {run: folder.record(run) for run in own}
     due = {run: record for run, record in records.items() if force or not record.file}

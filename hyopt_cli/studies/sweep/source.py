@@ -22,8 +22,8 @@ from hyopt_cli.version import __version__
 class Source:
     """The case file is read once, so editing it does not reach a sweep that is under way."""
 
-    def __init__(self, path: Path, settings: Settings) -> None:
-        self.document, problems = read_document(path)
+    def __init__(self, case: Path | Document, settings: Settings) -> None:
+        self.document, problems = read_document(case) if isinstance(case, Path) else (case, [])
         if problems:
             raise InputError(*problems)
         # Where a run is solved, and on how many cores, does not change its answer.

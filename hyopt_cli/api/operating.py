@@ -1,0 +1,92 @@
+"""Operating a given design. The other arguments are those of `solve`."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from hyopt_cli.api.calling import Duration, SolverOptions, naming_arguments, running, seconds_of
+from hyopt_cli.case.document import Document, Entries, Origin
+from hyopt_cli.case.objects import as_tree
+from hyopt_cli.inputs.loaded import Case
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.settings import Method, Settings
+from hyopt_cli.studies.evaluation import evaluate as evaluation
+from hyopt_cli.studies.evaluation.design import Design, design_in_result, read_design, written_design
+from hyopt_cli.studies.rolling.check import check_rolling
+from hyopt_cli.studies.rolling.course import Policy
+from hyopt_cli.studies.rolling.windows import Foresight
+
+GivenDesign = xr.Dataset | Mapping[str, Any] | str | os.PathLike[str]
+
+
+@naming_arguments()
+def evaluate(
+    case: Case,
+    design: GivenDesign,
+    *,
+    regret: bool = False,
+    method: Method = "auto",
+    gap: float | None = None,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    solver_options: SolverOptions = None,
+    scheduler: str | None = None,
+    quiet: bool = False,
+) -> xr.Dataset:
+    """Operate a design with perfect foresight, as `hyopt evaluate` does.
+
+    `design` is a result, capacities such as {"wind-park": 140}, or a file of either. The result is that of `solve`,
+    with `unserved` by bus and step. Its attribute `feasible` is 0 if must-meet demand is missed. With `regret`, the
+    case is also solved, and the attributes `optimum` and `regret` give its cost and how much more the design costs.
+    """
+    settings = Settings(method, gap, time_limit, jobs, solver_options or {}, scheduler)
+    with running(case, time_limit, quiet) as control:
+        case, fitted = _fitted(design, case, control)
+        return evaluation.evaluate(case, fitted, settings, control, regret=regret, fills=True).result
+
+
+@naming_arguments()
+def rolling_horizon(
+    case: Case,
+    design: GivenDesign | None = None,
+    *,
+    window: Duration = "1d",
+    lookahead: Duration = "0h",
+    policy: Policy = "trajectory",
+    method: Method = "auto",
+    gap: float | None = None,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    solver_options: SolverOptions = None,
+    scheduler: str | None = None,
+    quiet: bool = False,
+) -> xr.Dataset:
+    """Operate a design window by window, as `hyopt validate --rolling-horizon` does.
+
+    `design` is as for `evaluate`; without one, the case is solved first. The result's `status` is "feasible" or
+    "failed", and what went wrong lies along `failure`.
+    """
+    settings = Settings(method, gap, time_limit, jobs, solver_options or {}, scheduler)
+    foresight = Foresight(seconds_of("window", window), seconds_of("lookahead", lookahead, may_be_zero=True), policy)
+    with running(case, time_limit, quiet) as control:
+        case, fitted = (case, None) if design is None else _fitted(design, case, control)
+        return check_rolling(case, fitted, foresight, settings, control).result
+
+
+def _fitted(given: GivenDesign, case: Case, control: Control) -> tuple[Case, Design]:
+    """The case takes on the design's warnings, so that the result has them."""
+    if isinstance(given, str | os.PathLike):
+        design = read_design(Path(given), case)
+    elif isinstance(given, xr.Dataset):
+        design = design_in_result(given, case, "design")
+    else:
+        tree, _ = as_tree(given.to_dict() if hasattr(given, "to_dict") else given, Origin("design"))
+        if not isinstance(tree, Entries):
+            raise TypeError(f"Expected a result, a dict of capacities or a path, got {type(given).__name__}.")
+        design = written_design(Document(Path("design"), tree), case)
+    for warning in design.warnings:
+        control.note(str(warning))
+    return case.warning_of(design.warnings), design
