@@ -1,0 +1,78 @@
+"""All that a release offered still works. freeze.py says how it was recorded."""
+
+import json
+import tarfile
+from contextlib import chdir
+
+import openpyxl
+import pytest
+import xarray as xr
+
+from hyopt_cli import load_case, read_result, verify
+from tests.released import freeze
+
+RELEASES = {path.stem: json.loads(path.read_text()) for path in sorted(freeze.HERE.glob("*.json"))}
+WITH_A_DISPATCH = ("solution", "evaluation", "rolling-horizon", "refinement")
+
+
+def files_of(release, suffix):
+    with tarfile.open(freeze.HERE / f"{release}.tar.xz") as archive:
+        return [name for name in archive.getnames() if name.endswith(suffix)]
+
+
+def unpacked(release, folder):
+    with tarfile.open(freeze.HERE / f"{release}.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    return folder
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_flag_is_taken_as_it_was_and_no_new_one_is_required(release):
+    today = freeze.flags()
+    for command, flags in RELEASES[release]["flags"].items():
+        for flag, use in flags.items():
+            now = today[command][flag]
+            assert (now["takes_a_value"], now["repeats"] >= use["repeats"]) == (use["takes_a_value"], True), flag
+        required = {flag for flag, use in today[command].items() if use["required"]}
+        assert required <= {flag for flag, use in flags.items() if use["required"]}, command
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_python_name_takes_what_it_took(release):
+    today = freeze.python_names()
+    for name, was in RELEASES[release]["python"].items():
+        now, arguments = today[name], was.get("arguments", [])
+        assert set(was.get("bases", ())) <= set(now.get("bases", ())), name
+        assert was.get("exit_status") == now.get("exit_status"), name
+        assert now.get("arguments", [])[: len(arguments)] == arguments, name
+        assert not any("empty" in default for *_, default in now.get("arguments", [])[len(arguments) :]), name
+
+
+@pytest.mark.parametrize(("release", "line"), [(name, line) for name in RELEASES for line in RELEASES[name]["answers"]])
+def test_a_command_ends_as_it_did_with_every_json_key(release, line, tmp_path, in_this_process):
+    """A design that it reads is the release's own file."""
+    was, output = RELEASES[release]["answers"][line], line.partition(" -o ")[2].partition(".yaml")[0]
+    for path in unpacked(release, tmp_path).glob(f"{output}*") if ".yaml" in line.partition(" -o ")[2] else ():
+        path.unlink()
+    with chdir(tmp_path):
+        now = freeze.answer_to(line)
+    assert (now["exit_status"], set(was["keys"].split(" | ")) - set(now["keys"])) == (was["exit_status"], set())
+
+
+@pytest.mark.parametrize(("release", "name"), [(each, name) for each in RELEASES for name in files_of(each, ".nc")])
+def test_a_result_opens_whole_and_is_reported_exported_and_verified(release, name, hyopt, tmp_path):
+    path = unpacked(release, tmp_path) / name
+    result = read_result(path)
+    assert result.identical(xr.load_dataset(path))
+    for words in (("report", name, "-o", "page.html"), ("export", name, "-o", "csv"), ("export", name, "-o", "x.xlsx")):
+        assert hyopt(*words).exit_code == 0, words
+    assert "released plant" in (tmp_path / "page.html").read_text("utf-8")
+    assert {f"{key}.csv" for key in result if result[key].size} <= {path.name for path in tmp_path.glob("csv/*")}
+    assert len(openpyxl.load_workbook("x.xlsx", read_only=True).sheetnames) > 1
+    if result.kind in WITH_A_DISPATCH:
+        assert verify(path)["failure_message"].values.tolist() == []
+
+
+@pytest.mark.parametrize(("release", "name"), [(each, name) for each in RELEASES for name in files_of(each, ".yaml")])
+def test_a_case_loads_without_warnings(release, name, tmp_path):
+    assert load_case(unpacked(release, tmp_path) / name).warnings == ()
