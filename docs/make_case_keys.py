@@ -36,13 +36,20 @@ SECTIONS = {
 }
 INTRODUCTION = """# Case keys
 
-Every key of a [case file](cases.md). *Varies* says whether the value may be given by node, or as a series.
-`make schema` writes this page from the schema in `hyopt_cli/case/`."""
+Look up any key of a [case file](cases.md) here. *Varies* says whether its value may
+[differ by node, or follow a series](cases.md#values). An *amount* is in [the unit of its bus](cases.md#units), such as MWh, and a
+*rate* is that per hour. [Terms](terms.md) explains the other words.
+
+<!-- `make schema` writes this page from the schema in hyopt_cli/case/. -->"""
+
+
+def written(default: object) -> str:
+    return f"{default:.4g}" if isinstance(default, float) else json.dumps(default).strip('"')
 
 
 def row(key: str, field: dict[str, Any], required: list[str]) -> str:
     forms = json.dumps(field)
-    default = "required" if key in required else json.dumps(field.get("default", "")).strip('"')
+    default = "required" if key in required else written(field.get("default", ""))
     varies = ", ".join(word for word, mark in (("node", "ByNode"), ("series", "SeriesRef")) if mark in forms)
     choices = [choice for form in field.get("anyOf", [field]) for choice in form.get("enum", [])]
     listed = f" One of {', '.join(f'`{choice}`' for choice in choices)}." if choices else ""
