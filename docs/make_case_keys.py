@@ -37,8 +37,8 @@ SECTIONS = {
 INTRODUCTION = """# Case keys
 
 Look up any key of a [case file](cases.md) here. *Varies* says whether its value may
-[differ by node, or follow a series](cases.md#values). An *amount* is in [the unit of its bus](cases.md#units), such as MWh, and a
-*rate* is that per hour. [Terms](terms.md) explains the other words.
+[differ by node, or follow a series](cases.md#values). An *amount* is in [the unit of its bus](cases.md#units), such as
+MWh, and a *rate* is that per hour. [Terms](terms.md) explains the other words.
 
 <!-- `make schema` writes this page from the schema in hyopt_cli/case/. -->"""
 

@@ -22,6 +22,7 @@ from tests.support.cluster import LocalCluster
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
 COMMANDS = typer.main.get_command(app).commands
+FIGURE = re.compile(r"(?<![\w.:-])\d+(?:[,.]\d+)*(?![\w:-])")  # not a part of a date or a name
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
 
 
@@ -48,6 +49,28 @@ def run_lines(text, hyopt, monkeypatch, cluster):
                 assert words[0] in ("make", "pip"), line
 
 
+def reads_as(shown, printed):
+    """`…` stands for any text. Figures may differ by 1%, as designs within the gap do."""
+    texts = [re.escape(part).replace("…", ".*") for part in FIGURE.split(" ".join(shown.split()))]
+    found = re.fullmatch(f"({FIGURE.pattern})".join(texts), " ".join(printed.split()))
+    return found and values_of(found.groups()) == pytest.approx(values_of(FIGURE.findall(shown)), rel=0.01)
+
+
+def values_of(figures):
+    return [float(figure.replace(",", "")) for figure in figures]
+
+
+def run_session(text, hyopt):
+    """Each command prints the lines that follow it, in that order, and perhaps others between them."""
+    for command, *shown in map(str.splitlines, re.split(r"^\$ hyopt ", text, flags=re.MULTILINE)[1:]):
+        run = hyopt(*shlex.split(command))
+        fails = any("infeasible" in line or "misses" in line for line in shown)
+        assert run.exit_code == (3 if fails else 0), f"{command}\n{run.output}"
+        printed = iter(run.output.splitlines())
+        for line in (line for line in shown if line.strip("…")):
+            assert any(reads_as(line, each) for each in printed), f"{line}\n{run.output}"
+
+
 def run_in_a_shell(text):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     environment = os.environ | {"PATH": path, "SLURM_ARRAY_TASK_ID": "1"}
@@ -65,9 +88,7 @@ def test_the_commands_run_as_written(page, hyopt, monkeypatch, tmp_path_factory,
             if language == "python":
                 exec(text, {})
             elif language == "console":
-                command, *shown = text.splitlines()
-                printed = hyopt(*shlex.split(command)[2:]).output
-                assert [line for line in shown if line.removesuffix("…") not in printed] == []
+                run_session(text, hyopt)
             elif "$" in text:
                 run_in_a_shell(text)
             else:
@@ -75,19 +96,38 @@ def test_the_commands_run_as_written(page, hyopt, monkeypatch, tmp_path_factory,
 
 
 RECIPES = re.findall(r"^## (.*?)\n.*?```yaml\n(.*?)```", (DOCS / "recipes.md").read_text(), re.DOTALL | re.MULTILINE)
+SHORT = {"time.step": "4h", "time.data.end": "2018-01-15"}
+
+
+@pytest.fixture(scope="module")
+def cost_without_a_recipe():
+    return solve(load_case(ROOT / "cases" / "hydrogen-plant.yaml", overrides=SHORT)).objective
 
 
 @pytest.mark.parametrize("recipe", dict(RECIPES).values(), ids=dict(RECIPES))
-def test_a_recipe_solves_verifies_and_matters(recipe, hyopt):
+def test_a_recipe_solves_verifies_and_matters(recipe, hyopt, cost_without_a_recipe):
     """Pasted under `variants`, as the page says."""
     assert hyopt("init", ".", "--example", "hydrogen-plant").exit_code == 0
     case = Path("hydrogen-plant.yaml")
     case.write_text(case.read_text() + indent(recipe, "  "))
-    short = {"time.step": "4h", "time.data.end": "2018-01-15"}
-    plain, changed = (load_case(case, variants=v, overrides=short) for v in ([], [recipe.partition(":")[0]]))
+    changed = load_case(case, variants=[recipe.partition(":")[0]], overrides=SHORT)
     result = solve(changed)
     assert (changed.warnings, verify_result(result).failures) == ((), ())
-    assert result.objective != pytest.approx(solve(plain).objective, rel=1e-4)
+    assert result.objective != pytest.approx(cost_without_a_recipe, rel=1e-4)
+
+
+def yaml_of(page, first_key):
+    return re.findall(rf"```yaml\n({first_key}:.*?)```", (DOCS / page).read_text(), re.DOTALL)
+
+
+def test_the_small_case_and_the_time_sections_load_without_a_warning(hyopt):
+    assert hyopt("init", ".").exit_code == 0
+    without_time = Path("offshore.yaml").read_text().partition("\ntime:")[0] + "\n"
+    (small,), sections = yaml_of("cases.md", "format"), yaml_of("time.md", "time")
+    assert sections
+    for text in (small, *(without_time + section for section in sections)):
+        Path("case.yaml").write_text(text)
+        assert load_case("case.yaml").warnings == (), text
 
 
 @pytest.mark.parametrize("name", COMMANDS)
