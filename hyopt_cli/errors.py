@@ -92,7 +92,9 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str:
     by_folded = {choice.casefold(): choice for choice in choices}
     if nearest := difflib.get_close_matches(word.casefold(), by_folded, n=1):
         return f"Did you mean '{by_folded[nearest[0]]}'?"
-    names = list(by_folded.values())
-    if not names:
-        return "None is defined."
-    return f"Choose from: {', '.join(names[:15])}{', ...' if len(names) > 15 else ''}."
+    return f"Choose from: {listed(by_folded.values(), 20)}." if by_folded else "None is defined."
+
+
+def listed(names: Iterable[str], most: int) -> str:
+    names = list(names)
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if names[most:] else "")

@@ -34,9 +34,13 @@ class Section(BaseModel):
     def _prepare(cls, written: Any) -> Any:
         if written is None:
             return {}
-        if not isinstance(written, dict):
+        if isinstance(written, cls):
             return written
         known = tuple(field.alias or name for name, field in cls.model_fields.items())
+        if not isinstance(written, dict):
+            required = [key for key, field in zip(known, cls.model_fields.values(), strict=True) if field.is_required()]
+            example = ", ".join(f"{key}: ..." for key in required or known[:1])
+            raise ValueError(f"Expected a mapping of keys and values, such as {{{example}}}, got {describe(written)}.")
         return {
             key: value if key in known else KnownKeys(known)
             for key, value in written.items()

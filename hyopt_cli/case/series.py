@@ -10,7 +10,7 @@ from hyopt_cli.case.section import Section
 from hyopt_cli.case.values import FIRST, SECOND
 from hyopt_cli.clock import HOUR
 
-READ_OPTIONS = ("time_column", "timezone", "sheet", "date_order", "decimal", "encoding", "stamps")
+READ_OPTIONS = ("time_column", "timezone", "daylight_saving", "sheet", "date_order", "decimal", "encoding", "stamps")
 FILE_KEYS = ("column", *READ_OPTIONS, "where", "missing")
 
 
@@ -136,6 +136,8 @@ class Series(Section):
     """The column of time stamps, if it is not found by itself."""
     timezone: Text | None = None
     """The zone of stamps without an offset, such as Europe/Oslo. By default the file's own, or else UTC."""
+    daylight_saving: bool | None = None
+    """Whether stamps follow the zone's clocks in summer. True confirms that, and false keeps its standard time."""
     sheet: Text | None = None
     """The sheet of a workbook."""
     date_order: Literal["day-first", "month-first"] | None = None

@@ -17,7 +17,6 @@ from hyopt_cli.case.time import DEFAULT_NODE, Selection, Time
 from hyopt_cli.errors import InputError, Problem, did_you_mean
 
 _EXPECTED = {
-    "model_type": "a mapping of keys and values",
     "dict_type": "a mapping of names and values",
     "list_type": "a list, such as [1, 2, 3]",
     "bool_type": "true or false",
@@ -125,6 +124,8 @@ def _wording(error: ErrorDetails) -> str:
         return str(context["error"])
     if kind == "literal_error":
         choices = re.findall(r"'([^']*)'", context["expected"])
+        if isinstance(given, dict | list):
+            return f"Expected one of {', '.join(choices)}, got {describe(given)}."
         return f"{describe(given)} is not a choice here. {did_you_mean(str(given), choices)}"
     if kind == "too_short":
         return f"Too few entries. Give at least {context['min_length']}."

@@ -29,6 +29,10 @@ def series(
         str | None,
         typer.Option(metavar="ZONE", help="The zone of stamps without an offset, such as Europe/Oslo or UTC+1."),
     ] = None,
+    daylight_saving: Annotated[
+        bool | None,
+        typer.Option("--daylight-saving/--no-daylight-saving", help="Whether stamps follow the zone's summer time."),
+    ] = None,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")] = None,
     date_order: Annotated[
         Literal["day-first", "month-first"] | None, typer.Option(help="How to read 01/02/2030.")
@@ -65,6 +69,7 @@ def series(
     options = ReadOptions(
         *(time_column, timezone, sheet, date_order, decimal, encoding, stamps),
         where=tuple(map(_condition, where or ())),
+        daylight_saving=daylight_saving,
         amounts=amounts,
         missing=tuple(filter(None, missing)) if missing else None,
         start=None if start is None else _moment(start),

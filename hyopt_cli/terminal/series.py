@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hyopt_cli.clock import DAY, HOUR
+from hyopt_cli.clock import DAY, HOUR, format_instant
 from hyopt_cli.errors import Problem
 from hyopt_cli.series.reading import Column
-from hyopt_cli.series.reading.column import format_time
 
 _PLOT_HEIGHT = 8
 _BLOCKS = " ▁▂▃▄▅▆▇█"
@@ -82,7 +81,7 @@ def _printable(text: str) -> str:
 
 
 def _time(column: Column, edge: int) -> str:
-    text = format_time(column.edges[edge])
+    text = format_instant(column.edges[edge])
     return text.partition("-")[2] if column.typical else text
 
 

@@ -81,11 +81,6 @@ class Column:
         )
 
 
-def format_time(seconds: int) -> str:
-    """Seconds since 1970 as a date and a clock time."""
-    return str(np.datetime64(int(seconds), "s")).replace("T", " ").removesuffix(":00")
-
-
 def steps_a_year(count: int) -> tuple[int, int] | None:
     """The step in seconds and the days of the year, if so many rows make a year of whole days."""
     for days in (365, 366):

@@ -61,14 +61,14 @@ def unfold_days(table: Table, options: ReadOptions) -> Table:
         stored=None if stored is None else lambda _: stored,
         other_names=[[*(names[i] for i in kept), "", names[columns[0]]] for names in (table.names, *table.other_names)],
         not_values=frozenset(range(len(kept) + 1)),
-        notes=(*table.notes, *notes, *([Note("layout", slots.doubt, warns=True)] if slots.doubt else [])),
+        notes=(*table.notes, *notes, *([Note("day rows", slots.doubt, warns=True)] if slots.doubt else [])),
     )
 
 
 def _clock_slots(table: Table) -> _Slots | None:
-    bare = (re.sub(r"^\D*?(?=\d)| ?[\[(].*| ?[km]wh?$", "", fold(name)) for name in table.names)
-    if "0100" in table.names:
-        bare = (re.sub(r"^([0-2]\d)([0-5]\d)$", r"\1:\2", name) for name in table.names)
+    bare = (re.sub(r"^\D*?(?=\d)| ?[\[(].*| ?(?:[km]wh?|end(?:ing)?)$", "", fold(name)) for name in table.names)
+    if {"0100", "01.00", "1.00"} & {*table.names}:
+        bare = (re.sub(r"^(\d\.|[0-2]\d\.?)([0-5]\d)$", r"\1:\2", name).replace(".:", ":") for name in table.names)
     clocks = {index: name for index, name in enumerate(bare) if is_clock(name)}
     if len(clocks) < _FEWEST_CLOCKS:
         return None
@@ -92,7 +92,7 @@ def _numbered_slots(table: Table) -> _Slots | None:
         return None
     doubt = (
         f"The {len(numbers)} numbered columns are read as the steps of each day, {format_duration(step)} long. If "
-        "they are places or quantities, choose one with `column`."
+        f"they are places or quantities, choose one with `column`. To confirm it, set `column: {VALUE}`."
     )
     clocks = {index: f"{number * step // HOUR:02}:{number * step % HOUR // 60:02}" for index, number in numbers.items()}
     return _Slots(

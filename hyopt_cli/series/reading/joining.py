@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from hyopt_cli.clock import to_datetime
+from hyopt_cli.clock import format_instant, to_datetime
 from hyopt_cli.errors import InputError, Problem
-from hyopt_cli.series.reading.column import Column, Note, format_time
+from hyopt_cli.series.reading.column import Column, Note
 from hyopt_cli.series.reading.options import ReadOptions, UnclearDatesError
 from hyopt_cli.series.reading.size_caps import check_size
 from hyopt_cli.series.reading.sources import Source
@@ -96,7 +96,7 @@ def _completed(earlier: Column, later: Column) -> Column:
     if not same.all():
         first = shared[same.argmin()]
         message = (
-            f"{earlier.file.name} covers {format_time(later.edges[first])} UTC too, with another value or step. The "
+            f"{earlier.file.name} covers {format_instant(later.edges[first])} UTC too, with another value or step. The "
             "files of a series follow one another in time: leave one out of `file`, or remove the rows from one."
         )
         raise InputError(Problem(message, str(later.file), int(later.rows[first]) or None))

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from hyopt_cli.errors import did_you_mean
+from hyopt_cli.errors import did_you_mean, listed
 from hyopt_cli.series.reading.column import Note
 from hyopt_cli.series.reading.table import Table, mostly, quote
 from hyopt_cli.series.reading.vocabulary import fold, is_number
@@ -27,7 +27,11 @@ def select_rows(table: Table, where: Sequence[tuple[str, str]]) -> Table:
         if not len(chosen):
             labels = text.unique(maintain_order=True)
             few = len(labels) <= _MAX_LISTED
-            hint = f"Choose from: {_listed(labels)}." if few else did_you_mean(value, labels.head(1000))
+            hint = (
+                f"Choose from: {listed(map(quote, labels), _MAX_LISTED)}."
+                if few
+                else did_you_mean(value, labels.head(1000))
+            )
             raise table.error(f"`where`: no row has {quote(value)} in '{table.label(index)}'. {hint}")
         note = Note("rows", f"{len(chosen):,} where '{table.label(index)}' is {quote(value)}")
         table = replace(table.take(chosen), notes=(*table.notes, note), not_values=table.not_values | {index})
@@ -44,10 +48,6 @@ def _equal(text: pl.Series, value: str) -> NDArray[np.bool_]:
 
 def _plain(label: str) -> str:
     return re.sub(r"^0*(\d+)(?:[.,]0*)?$", r"\1", fold(label).rstrip("."))
-
-
-def _listed(labels: pl.Series) -> str:
-    return ", ".join(map(quote, labels.head(_MAX_LISTED))) + ", ..." * (len(labels) > _MAX_LISTED)
 
 
 def where_advice(table: Table, times: NDArray[np.int64], positions: NDArray[np.int64], skip: Collection[int]) -> str:
@@ -72,11 +72,11 @@ def where_advice(table: Table, times: NDArray[np.int64], positions: NDArray[np.i
     else:
         return ""
     pairs = [(table.label(index), table.text(index)[0]) for index in chosen]
-    listed = _listed(table.text(chosen[0]).unique(maintain_order=True))
+    choices = listed(map(quote, table.text(chosen[0]).unique(maintain_order=True)), _MAX_LISTED)
     key = ", ".join(f"{_as_yaml(name)}: {_as_yaml(value)}" for name, value in pairs)
     flags = " ".join("--where " + shlex.quote(f"{name}={value}") for name, value in pairs)
     return (
-        f"The table has a row for each time and '{pairs[0][0]}' ({listed}). Choose one with `where: {{{key}}}`, "
+        f"The table has a row for each time and '{pairs[0][0]}' ({choices}). Choose one with `where: {{{key}}}`, "
         f"or {flags}."
     )
 

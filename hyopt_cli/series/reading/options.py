@@ -27,6 +27,7 @@ class ReadOptions:
     missing: tuple[str, ...] | None = None
     start: datetime | None = None
     step: int | None = None
+    daylight_saving: bool | None = None
 
 
 class UnclearDatesError(InputError):

@@ -14,7 +14,7 @@ from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-from hyopt_cli.errors import InputError, Problem, did_you_mean
+from hyopt_cli.errors import InputError, Problem, did_you_mean, listed
 from hyopt_cli.series.reading import size_caps
 from hyopt_cli.series.reading.size_caps import check_size
 
@@ -124,7 +124,7 @@ def _choose_members(file: Path, names: list[str], pattern: str | None) -> list[s
     elif len(data) > 1:
         chosen = []
         message = (
-            f"The archive holds {len(data)} files: {', '.join(data[:10])}{', ...' * (len(data) > 10)}. Name one in "
+            f"The archive holds {len(data)} files: {listed(data, 10)}. Name one in "
             f"`file`, as {file.name}/{data[0]}. If they follow one another in time, join them with {file.name}/*."
         )
     else:

@@ -52,10 +52,10 @@ _ZONES_BY_HOURS = {
     -4: "edt",
     0: "z utc gmt wet",
     1: "cet mez bst west",
-    2: "cest mesz eet",
-    3: "eest",
-    8: "awst",
-    9: "jst",
+    2: "cest mesz eet sast",
+    3: "eest msk",
+    8: "awst sgt hkt",
+    9: "jst kst",
     10: "aest",
     11: "aedt",
     12: "nzst",
@@ -80,7 +80,7 @@ _PART_NAMES = {
     "day": "day|dy|dd|tag|dag|jour|día|dia|giorno",
     "day of year": "doy|day of (?:the )?year",
     "hour": "(?:delivery |trading |operating |opr )?(?:hours?|hr)(?: ?(?:end|ending|start|starting|beginning|of day))?"
-    "|hh|h|he|stunde|time|timme|heures?|hora|ora|uur",
+    "|hh|h|he|stunde|time|timme|heures?|hora|ora|uur|godzina|hodina|tunti",
     "minute": "minutes?|min|mi|minutt?|minuto",
 }
 _TIME_NAME = re.compile(
@@ -96,7 +96,7 @@ _NUMBER = re.compile(
     r"['(]?[-+\N{MINUS SIGN}]?[€$£]? ?[.,]?"
     r"\d[\d.,'\N{RIGHT SINGLE QUOTATION MARK}\s]*(?:e[-+]?\d+)?\s?[-%€$£)]?"
 )
-_PRICE = re.compile(r"price|preis|pris|prix|precio|tariff|[€$£]|\b(?:rrp|lb?mp|spp|cost|eur|usd|gbp|aud|nok|dkk|sek)\b")
+_PRICE = re.compile(r"price|preis|pris|prix|precio|[€$£]|\b(?:rrp|lb?mp|spp|cost|eur|usd|gbp|aud|nok|dkk|sek)\b")
 _DATE = re.compile(STAMP)
 _CLOCK = re.compile(r"\d{1,2}(?:[abx*]?:\d\d[-+:.\d a-z*()]*| ?[ap]m| ?- ?\d{1,2})")
 _DASHES = str.maketrans({"\N{EN DASH}": "-", "\N{MINUS SIGN}": "-"})

@@ -12,7 +12,7 @@ from hyopt_cli.series.reading.sources import ZIP, Source, read_source
 from hyopt_cli.series.reading.table import Table
 from hyopt_cli.series.reading.tables.delimited import read_delimited
 from hyopt_cli.series.reading.tables.parquet import read_parquet
-from hyopt_cli.series.reading.tables.quantities import with_standard_names
+from hyopt_cli.series.reading.tables.weather import with_standard_names
 
 _UNSUPPORTED = {
     b"\xd0\xcf\x11\xe0": "This is an old or password-protected Excel file. Save it as plain xlsx or CSV.",

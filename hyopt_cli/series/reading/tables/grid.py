@@ -15,6 +15,7 @@ from hyopt_cli.series.reading.vocabulary import MISSING, is_date, is_number
 
 BLANKS = " \t\n\u00a0\u202f\u200b"
 _SURVEYED_COLUMNS = 30
+_FAULT = re.compile(r"#[a-z/0]+[!?]|#n/a|err(?:or)?|nat|nan|null|invalid date", re.IGNORECASE)  # of a program
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,8 @@ class Shape:
             return is_number(key) and len(row) > max(self.value_columns)
         if re.fullmatch(r"\d+[-./][-./:\d T]*", key):
             return True
-        return key[:1].isdecimal() and self.has_number(row)
+        is_garbled = sum(map(str.isdecimal, key)) >= 6 and sum(map(str.isalpha, key)) <= 2
+        return bool(key[:1].isdecimal() or is_garbled or _FAULT.fullmatch(key)) and self.has_number(row)
 
     def values(self, row: list[str]) -> list[str]:
         return [cell_at(row, index) for index in self.value_columns]
@@ -74,7 +76,7 @@ def cell_at(row: list[str], index: int) -> str:
 
 
 def _is_value(cell: str) -> bool:
-    return is_number(cell) or cell.lower() in MISSING
+    return is_number(cell) or cell.lower() in MISSING or _FAULT.fullmatch(cell) is not None
 
 
 def no_data(grid: Grid) -> InputError:

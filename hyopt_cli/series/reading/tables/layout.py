@@ -15,7 +15,7 @@ from hyopt_cli.series.reading.size_caps import check_size
 from hyopt_cli.series.reading.table import Table
 from hyopt_cli.series.reading.tables.grid import BLANKS, Grid, Shape, no_data, survey
 from hyopt_cli.series.reading.tables.headers import clashes, column_names, find_header, uncommented
-from hyopt_cli.series.reading.vocabulary import COMMENT, is_number
+from hyopt_cli.series.reading.vocabulary import COMMENT, is_number, is_unit
 
 MAX_MARGIN = 1000  # filled rows above or below the data
 _MOST_NUMBER_ROWS = 12  # between the header and the data. More are data whose stamps are damaged.
@@ -67,6 +67,7 @@ def find_table(grid: Grid, markers: Sequence[str] | None = None) -> Table:
 
     other_names: list[list[str]] = []
     names += [""] * (width - len(names))
+    doubts = [] if header is None or clashes(names) else _lost_first_row(grid, shape, header, int(body[0]))
     if header is not None:
         beside = ~empty[header + 1 : body[0]] & (comment[header] | ~comment[header + 1 : body[0]])
         under = [grid.row(position) for position in np.flatnonzero(beside)[:9] + header + 1]
@@ -79,11 +80,25 @@ def find_table(grid: Grid, markers: Sequence[str] | None = None) -> Table:
         names,
         grid.numbers[body],
         cache(lambda index: _at(grid.column(index) if index else first_cells, body)),
-        notes=(_describe(grid, header, body, len(filled) - (header is not None and not comment[header])),),
+        notes=(_describe(grid, header, body, len(filled) - (header is not None and not comment[header])), *doubts),
         stored=None if stored is None else lambda index: stored(index)[body],
         other_names=other_names,
         remarks=[[cell[:500] for cell in grid.row(at)[:100]] for at in margins[: 2 * MAX_MARGIN] if at != header],
     )
+
+
+def _lost_first_row(grid: Grid, shape: Shape, header: int, first: int) -> list[Note]:
+    """The row above the data may be a damaged part of them. Units are not, nor are numbers beside a word."""
+    row, number = grid.row(first - 1), grid.numbers[first - 1]
+    if first - 1 == header:
+        return []
+    if shape.dated:
+        is_data = all(map(is_number, shape.values(row))) and not any(map(str.isalpha, "".join(row)))
+        text = f"Row {number} has numbers but no time, and is skipped. Give it a time, or remove it."
+        return [Note("layout", text, warns=True)] * is_data
+    is_data = not (any(row) and all(map(is_unit, filter(None, row)))) and (any(row) or len(row) == len(grid.row(first)))
+    text = f"Row {number} is skipped, so `start` dates the next. If it is a gap, write NaN in it; if not, remove it."
+    return [Note("first row", text, warns=True)] * (is_data and not re.match(COMMENT, row[0]))
 
 
 def _at(cells: pl.Series, body: NDArray[np.intp]) -> pl.Series:

@@ -1,6 +1,6 @@
-"""The standard weather formats: EnergyPlus's EPW, SAM's SRW, and NREL's TMY2 and TMY3.
+"""What a table tells of the weather, and the standard formats: EPW, SAM's SRW, and NREL's TMY2 and TMY3.
 
-They are read here and not by pvlib, which is optional, takes a second to load and names no line at a fault.
+These are read here and not by pvlib, which is optional, takes a second to load and names no line at a fault.
 """
 
 import re
@@ -12,8 +12,10 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from hyopt_cli.clock import HOUR
 from hyopt_cli.series.reading.column import Note
 from hyopt_cli.series.reading.options import ReadOptions
+from hyopt_cli.series.reading.quantity_names import standard_name
 from hyopt_cli.series.reading.table import Table
 from hyopt_cli.series.reading.tables.grid import Grid
 from hyopt_cli.series.reading.tables.layout import find_table
@@ -73,8 +75,26 @@ _TMY2_FIELDS = {
 }
 _TMY2_SITE = re.compile(r" ?\d{5} .{22} .. +(-?\d+) [NS] +\d+ +\d+ [EW] +\d+ +\d+ +-?\d+ *")
 _TMY3_GAP = -9900
+_PVGIS_OFFSET = re.compile(r"Irradiance Time Offset \(h\): ?(-?\d(?:\.\d+)?)")
 _SRW_QUANTITIES = {"temperature", "pressure", "speed", "direction"}
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+def with_standard_names(table: Table) -> Table:
+    """Of several columns for one quantity, none gets the name."""
+    names = [standard_name(name) for name in table.names]
+    if not any(names):
+        return table
+    names = [name if name and names.count(name) == 1 else "" for name in names]
+    return replace(table, other_names=[*table.other_names, names])
+
+
+def sampled_after(table: Table) -> int | None:
+    """Seconds from a stamp to the instant of its irradiance, for the providers that give instants."""
+    remarks = " ".join(cell for row in table.remarks for cell in row)
+    if offset := _PVGIS_OFFSET.search(remarks):
+        return round(float(offset[1]) * HOUR)
+    return 0 if re.search(r"\b(?:PVGIS|NSRDB)\b", remarks) else None
 
 
 def read_weather(grid: Grid, options: ReadOptions) -> Table | None:
@@ -132,7 +152,7 @@ def _epw(grid: Grid, head: list[list[str]], zone: str) -> Table:
         clock = (minutes // 60).cast(pl.String) + ":" + (minutes % 60).cast(pl.String).str.zfill(2)
     new_year = (year.diff() == 1) & (month.diff() == -11)
     table = _with_stamps(table, clock, typical=bool(((year.diff() != 0) & ~new_year).any() or (year < 1700).any()))
-    offset = re.search(r"Irradiance Time Offset \(h\): ?(-?\d\.?\d*)", " ".join(cell for row in head for cell in row))
+    offset = _PVGIS_OFFSET.search(" ".join(cell for row in head for cell in row))
     if not offset:
         return replace(table, remarks=[["Time zone", zone]])
     # PVGIS writes the rows of its CSV file, which are in UTC, under the zone of the site.

@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from hyopt_cli.arrays import Ints
-from hyopt_cli.clock import DAY, format_duration
-from hyopt_cli.series.reading.column import Note, format_time
+from hyopt_cli.clock import DAY, format_duration, format_instant
+from hyopt_cli.series.reading.column import Note
 from hyopt_cli.series.reading.options import ReadOptions
 from hyopt_cli.series.reading.table import Table
-from hyopt_cli.series.reading.tables.quantities import sampled_after
+from hyopt_cli.series.reading.tables.weather import sampled_after
 from hyopt_cli.series.reading.times.axis import ABSENT, Axis
 from hyopt_cli.series.reading.times.daylight_saving import place_in_utc, zone_notes
 from hyopt_cli.series.reading.times.duplicates import duplicates_error
-from hyopt_cli.series.reading.times.ends import leads, what_stamps_mark, with_closing_midnights
+from hyopt_cli.series.reading.times.ends import from_last_moments, leads, past_midnight, what_stamps_mark
 from hyopt_cli.series.reading.times.stampless import stampless_axis
 from hyopt_cli.series.reading.times.stamps import parse_stamps
 from hyopt_cli.series.reading.times.steps import row_lengths
@@ -24,15 +24,16 @@ from hyopt_cli.series.reading.times.zones import Zone, find_zone
 
 def build_axis(table: Table, options: ReadOptions) -> Axis:
     columns = find_time_columns(table, options)
-    zone = find_zone(table, columns.used if columns else [], options.timezone)
+    zone = find_zone(table, columns.used if columns else [], options)
     if columns is None:
         return stampless_axis(table, zone, options)
-    stamps = with_closing_midnights(parse_stamps(table, columns, options.date_order))
-    notes = [Note("time", " + ".join(f"'{table.label(index)}'" for index in columns.used)), *stamps.notes]
-
+    columns, stamps = from_last_moments(columns, parse_stamps(table, columns, options.date_order), options.stamps)
     positions = np.arange(len(table.rows))
-    if np.sum(stamps.wall[1:] < stamps.wall[:-1]) > np.sum(stamps.wall[1:] > stamps.wall[:-1]):
+    if newest_first := np.sum(stamps.wall[1:] < stamps.wall[:-1]) > np.sum(stamps.wall[1:] > stamps.wall[:-1]):
         positions = positions[::-1]
+    stamps = past_midnight(stamps, positions)
+    notes = [Note("time", " + ".join(f"'{table.label(index)}'" for index in columns.used)), *stamps.notes]
+    if newest_first:
         notes.append(Note("order", "newest first"))
     typical = columns.yearless or mixes_years(stamps.wall[positions])
     if typical:
@@ -89,7 +90,7 @@ def _check_keys(table: Table, options: ReadOptions, zone: Zone, start: int, leng
         own = (
             "are a typical year, which a case lays on its own years"
             if typical
-            else f"begin at {format_time(start)} UTC"
+            else f"begin at {format_instant(start)} UTC"
         )
         raise table.error(
             f"`start` is for files without stamps, and this file's stamps {own}. Remove it. To choose the time that "

@@ -11,12 +11,19 @@ from hyopt_cli.series.reading.table import Table
 from hyopt_cli.series.reading.vocabulary import name_words
 
 _PERIODS = (HOUR, 1800, 900, 600, 300)
+_MOST_PERIODS = 300  # of five minutes, in a day of 25 hours
 _PERIOD_NAME = re.compile(
     r"\b(?:(?:settlement ?|trading ?)?period[eo]?|interval|slot|sp|tp|isp|ptu"
     r"|half.?hour|quarter(?:.?hour)?|viertelstunde)\b"
 )
-_END_NAME = re.compile(r"\b(?:(?:hour|interval|period)?end(?:ing)?|ende|bis|to|til|until|stop)\b|^he$")
-_START_NAME = re.compile(r"\b(?:from|start|starting|begin|beginning|von|fra)\b")
+_SPAN, _MOMENT = "(?:hour|interval|period|date|time)?", "(?:time|date|stamp|datum|zeit|tijd|tid|dato)?"
+_END_NAME = re.compile(
+    rf"\b(?:{_SPAN}(?:end(?:e|ing)?|eind|einde|slut|slutt){_MOMENT}|bis|to|tot|till?|until|stop|hasta|fine)\b"
+    r"|^he$|(?:^|\b(?:de|date|heure|fecha|hora) )fin\b"
+)
+_START_NAME = re.compile(
+    rf"\b(?:{_SPAN}(?:start|starting|beginn?|beginning){_MOMENT}|from|von|van|fra|från|d[eé]but|desde|ini[cz]io)\b"
+)
 
 
 @dataclass(frozen=True)
@@ -53,6 +60,9 @@ def written_clock(table: Table, clocks: list[int]) -> Clock:
 
 def counted_clock(table: Table, parts: dict[str, int], free: list[int], step: int | None, chosen: bool) -> Clock | None:
     """From the columns that number hours, minutes or periods. `free` might, and the first lies beside the date."""
+    for index in [*([parts["hour"]] if "hour" in parts and not chosen else []), *free[:1]]:
+        if packed := _packed_clock(table, index):
+            return packed
     named = [index for index in free if _PERIOD_NAME.search(name_words(table.names[index]))]
     counts = {index: numbers for index in (*named, *free[:1]) if (numbers := _counts(table, index)) is not None}
     period = next((index for index in named if index in counts), None)
@@ -72,10 +82,22 @@ def counted_clock(table: Table, parts: dict[str, int], free: list[int], step: in
     return None if period is None else _periods(table, period, counts[period], step)
 
 
+def _packed_clock(table: Table, index: int) -> Clock | None:
+    """Loggers write 0:30 as 30 and 23:30 as 2330."""
+    numbers = whole_numbers(table, index).cast(pl.Int64, strict=False)
+    if numbers.has_nulls() or _highest(numbers) <= _MOST_PERIODS:
+        return None
+    seconds = numbers // 100 * HOUR + numbers % 100 * 60
+    is_even = 2 * seconds.diff().unique_counts().to_numpy().max() > len(seconds)
+    if not (is_even and (numbers.is_between(0, 2400) & (numbers % 100 < 60)).all()):
+        return None
+    return Clock(_as_clock(seconds), [index], marks_by_name(table.names[index]))
+
+
 def _counts(table: Table, index: int) -> pl.Series | None:
     """The column, if it holds small whole numbers that vary. A stray other cell is null, and is named later."""
     numbers = whole_numbers(table, index).cast(pl.Float64, strict=False)
-    valid = (numbers.is_between(0, 300) & (numbers % 1 == 0)).fill_null(False)
+    valid = (numbers.is_between(0, _MOST_PERIODS) & (numbers % 1 == 0)).fill_null(False)
     if 20 * (~valid).sum() > len(valid) or numbers.filter(valid).n_unique() < 2:
         return None
     return numbers.set(~valid, None).cast(pl.Int64)

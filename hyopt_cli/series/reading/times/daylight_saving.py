@@ -1,10 +1,12 @@
 """Puts local times on UTC, with the several ways in which files write the days on which clocks change."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hyopt_cli.arrays import Bools, Ints
-from hyopt_cli.clock import DAY, HOUR
-from hyopt_cli.series.reading.column import Note, format_time
+from hyopt_cli.clock import DAY, HOUR, format_instant
+from hyopt_cli.series.reading.column import Note
 from hyopt_cli.series.reading.table import Table, quote
 from hyopt_cli.series.reading.times.stamps import Stamps
 from hyopt_cli.series.reading.times.time_columns import TimeColumns
@@ -72,8 +74,8 @@ def _mend_changing_days(
     if not (counted_long_days and short_days_by_clock):
         return []
     doubt = (
-        f"The steps of {format_time(counted_long_days[0] * DAY)[:10]} are counted from midnight, though those of the "
-        "day in spring go by the clock. If the last hour of that day is the doubled one, number it as its twin."
+        f"The steps of {format_instant(counted_long_days[0] * DAY)[:10]} are counted from midnight, though those of "
+        "the day in spring go by the clock. If the last hour of that day is the doubled one, number it as its twin."
     )
     return [Note("clocks", doubt, warns=True)]
 
@@ -103,9 +105,9 @@ def zone_notes(
         return [Note("time zone", "as each stamp says")]
     doubt = zone.doubt
     if not doubt and zone.is_fixed and not (zone.is_set or typical):
-        spring = _skipped_in_spring(gap_starts + zone.standard_offset(), gap_ends - gap_starts)
+        spring = _skipped_in_spring(gap_starts + zone.standard_offset(), gap_ends - gap_starts, columns.numbered)
         if spring is not None:
-            sign = f"The hour from {format_time(spring)} is absent, as when clocks go forward"
+            sign = f"The hour from {format_instant(spring)} is absent, as when clocks go forward"
         elif zone.assumed and stamps.name_a_season:
             sign = "The stamps name a season or a local zone"
         elif zone.assumed and (columns.period or HOUR) < HOUR:
@@ -113,13 +115,13 @@ def zone_notes(
         else:
             sign = ""
         doubt = sign and f"{sign}, but the times are read as {zone.standard_name()}. {_CURE}"
-    return [Note("time zone", zone.description), *([Note("time zone", doubt, warns=True)] if doubt else [])]
+    return replace(zone, doubt=doubt).notes
 
 
-def _skipped_in_spring(starts: Ints, lengths: Ints) -> int | None:
-    """The first gap of one hour in the night to a Sunday on which some country puts its clocks forward."""
+def _skipped_in_spring(starts: Ints, lengths: Ints, numbered: bool) -> int | None:
+    """The first gap of one hour on a Sunday when clocks go forward: at night, or the last of `numbered` hours."""
     days, clock = np.divmod(starts, DAY)
     month = days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) % 12 + 1
-    night = (clock % HOUR == 0) & (clock >= HOUR) & (clock <= 3 * HOUR) & ((days + _THURSDAY) % 7 == _SUNDAY)
-    found = starts[(lengths == HOUR) & night & np.isin(month, (3, 4, 9, 10))]
+    is_skipped = np.isin(clock, HOUR * np.array([1, 2, 3, *[23] * numbered])) & ((days + _THURSDAY) % 7 == _SUNDAY)
+    found = starts[(lengths == HOUR) & is_skipped & np.isin(month, (3, 4, 9, 10))]
     return int(found[0]) if len(found) else None

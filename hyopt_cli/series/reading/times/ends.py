@@ -11,24 +11,51 @@ from hyopt_cli.series.reading.column import Note
 from hyopt_cli.series.reading.options import Marks
 from hyopt_cli.series.reading.table import Table
 from hyopt_cli.series.reading.times.stamps import Stamps
-from hyopt_cli.series.reading.times.steps import row_lengths
+from hyopt_cli.series.reading.times.steps import row_lengths, whole_month
 from hyopt_cli.series.reading.times.time_columns import TimeColumns
 from hyopt_cli.series.reading.vocabulary import bare_words, fold
 
+_ROUND_STEP = 300  # every usual step is a multiple of it
 _SPAN = r"(?:interval|period|hour|time ?step)"
 _SAYS_END = re.compile(rf"\b{_SPAN}[- ]end(?:ing)?\b(?! ?[:=,]? ?\d)|\bend of (?:the |each |its )?(?:\w+ )?{_SPAN}")
 
 
-def with_closing_midnights(stamps: Stamps) -> Stamps:
-    """A day whose rows run on from late evening to 00:00 of the same date ends at 24:00."""
-    midnights = np.flatnonzero(stamps.clock == 0)
-    if not len(midnights) or midnights[0] < 2:
+def past_midnight(stamps: Stamps, positions: Ints) -> Stamps:
+    """Where a date's rows run on from late evening, 00:00 is its 24:00, and the night of a gas day is the next date's.
+
+    `positions` are the rows from the oldest to the newest.
+    """
+    days, clock = stamps.days[positions], stamps.clock[positions]
+    opens = np.diff(days, prepend=days[0] - 1) != 0
+    wraps = ~opens & (np.diff(clock, prepend=0) <= HOUR - DAY)
+    if not wraps.any():
         return stamps
-    before = stamps.clock[midnights - 1]
-    closing = (stamps.days[midnights - 1] == stamps.days[midnights]) & (before >= DAY - HOUR)
-    if not (closing & (stamps.clock[midnights - 2] < before)).all():
+    first, wrap = (np.maximum.accumulate(np.where(rows, np.arange(len(days)), 0)) for rows in (opens, wraps))
+    night = wrap > first
+    if (clock >= clock[first])[night].any():  # the day again, of another place
         return stamps
-    return replace(stamps, clock=np.where(stamps.clock == 0, DAY, stamps.clock))
+    if clock[night].any():
+        moved = replace(stamps, days=stamps.days + night[np.argsort(positions)])
+        moved = replace(moved, notes=(*stamps.notes, Note("dates", "each runs on past midnight, as a gas day does")))
+    else:
+        moved = replace(stamps, clock=np.where(stamps.clock == 0, DAY, stamps.clock))
+    return moved if (np.diff(moved.wall[positions]) >= -HOUR).all() else stamps
+
+
+def from_last_moments(columns: TimeColumns, stamps: Stamps, setting: Marks | None) -> tuple[TimeColumns, Stamps]:
+    """00:59 and 00:59:59 are the last moment of an interval that ends at 01:00. Some files write only 24:00 so."""
+    short = -stamps.clock % _ROUND_STEP
+    if not short.any() or setting not in (None, "end") or columns.marks == "start":
+        return columns, stamps
+    rounded = replace(stamps, clock=stamps.clock + short)
+    # Hourly stamps at nine minutes past are instants.
+    is_last = np.isin(short, (1, 60)) & (rounded.clock % np.gcd.reduce(np.diff(rounded.wall), initial=HOUR) == 0)
+    only_at_midnight = (is_last & (rounded.clock == DAY)) | ((short == 0) & (stamps.clock > 0))
+    # A file that opens with 23:59:59 has more likely lost a second to rounding.
+    opens_at_midnight = rounded.clock[stamps.wall.argmin()] == DAY and np.ptp(stamps.clock) > 0
+    if opens_at_midnight or not (is_last.all() or only_at_midnight.all()):
+        return columns, stamps
+    return replace(columns, marks="end"), rounded
 
 
 def what_stamps_mark(
@@ -53,16 +80,18 @@ def _doubt(table: Table, columns: TimeColumns, stamps: Stamps, typical: bool) ->
     """Why stamps that are read as starts may be none, or ''."""
     wall = stamps.wall
     distances = np.abs(np.diff(wall[:1000]))
-    step = int(distances[distances > 0].min(initial=DAY))
+    step = int(np.quantile(np.append(distances[distances > 0], DAY), 0.1, method="lower"))
     if step >= DAY:
         return ""
     first, last = (int(wall[0]), int(wall[-1])) if typical else (int(wall.min()), int(wall.max()))
     # Whole days of UTC begin at 01:00 in UTC+1.
-    whole_days = first % DAY == step != stamps.offsets[wall.argmin()] and last % DAY == 0
-    if whole_days:
+    opens_late = first % DAY == step != stamps.offsets[wall.argmin()]
+    if opens_late and last % DAY == 0:
         sign = "The days run from one step after midnight up to midnight"
     elif columns.numbered and stamps.clock.min() == HOUR and (np.ptp(stamps.days) > 0 or first % DAY == HOUR):
         sign = "The hours count from 1"
+    elif opens_late and last - first >= DAY:
+        sign = "The file begins one step after midnight"
     elif any(bare_words(table.names[index]) == "settlementdate" for index in columns.used):
         sign = "Markets date a settlement by its end"
     elif any(_SAYS_END.search(fold(" ".join(row))) for row in table.remarks):
@@ -90,7 +119,5 @@ def leads(stamps: Stamps, marks: Marks, period: int | None) -> Ints:
     if stamps.clock.max() > DAY and stamps.clock.min() >= HOUR:  # hours 1 to 24 beside minutes, or a day of 25 hours
         return np.full(len(end_of), HOUR)
     lengths = row_lengths(-ends[::-1])[::-1]
-    if 28 * DAY <= lengths[0] <= 31 * DAY:  # the month before the first stamp
-        month = np.datetime64(int(ends[0]) - DAY, "s").astype("datetime64[M]")
-        lengths[0] = ((month + 1).astype("datetime64[s]") - month).astype(np.int64)
+    lengths[0] = whole_month(int(lengths[0]), int(ends[0]) - DAY)
     return lengths[end_of] // (2 if marks == "middle" else 1)

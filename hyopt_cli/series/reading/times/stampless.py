@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from hyopt_cli.clock import DAY, HOUR, format_duration
-from hyopt_cli.series.reading.column import PLACEHOLDER_START, Note, format_time, steps_a_year
+from hyopt_cli.clock import DAY, HOUR, format_duration, format_instant
+from hyopt_cli.series.reading.column import PLACEHOLDER_START, Note, steps_a_year
 from hyopt_cli.series.reading.options import ReadOptions
 from hyopt_cli.series.reading.table import Table, mostly, quote
 from hyopt_cli.series.reading.times.axis import Axis
 from hyopt_cli.series.reading.times.zones import Zone
-from hyopt_cli.series.reading.vocabulary import is_number, is_time_name
+from hyopt_cli.series.reading.vocabulary import is_date, is_number, is_time_name
 
 _LAST_INSTANT = int(np.datetime64("2251", "s").astype(np.int64))
 
@@ -16,7 +16,6 @@ _LAST_INSTANT = int(np.datetime64("2251", "s").astype(np.int64))
 def stampless_axis(table: Table, zone: Zone, options: ReadOptions) -> Axis:
     count = len(table.rows)
     year, doubts = steps_a_year(count), _doubts(table, options)
-    notes = [Note("time zone", zone.description), *([Note("time zone", zone.doubt, warns=True)] if zone.doubt else [])]
     if options.start is not None:
         step, start = options.step or HOUR, zone.instant(options.start)
         start -= {"end": step, "middle": step // 2}.get(options.stamps or "", 0)
@@ -26,8 +25,8 @@ def stampless_axis(table: Table, zone: Zone, options: ReadOptions) -> Axis:
             doubts.append(
                 f"The {count:,} rows are read as hours, but would be one year at {_step(year[0])}. Set `step`."
             )
-        note = Note("time", f"none: steps of {format_duration(step)} from {format_time(start)} UTC, as `start` says")
-        return Axis(start + step * np.arange(count + 1), np.arange(count), (note, *notes, *_warned(doubts)), False)
+        note = Note("time", f"none: steps of {format_duration(step)} from {format_instant(start)} UTC, as `start` says")
+        return Axis(start + step * np.arange(count + 1), np.arange(count), (note, *zone.notes, *_warned(doubts)), False)
     if year is None or options.step not in (None, year[0]):
         raise table.error(_why_no_year(table, options))
     step, days = year
@@ -41,7 +40,7 @@ def stampless_axis(table: Table, zone: Zone, options: ReadOptions) -> Axis:
     if days == 366:
         positions, text = positions[positions * step // DAY != 59], f"{text}, without their 29 February"
     edges = PLACEHOLDER_START - zone.standard_offset() + step * np.arange(len(positions) + 1)
-    return Axis(edges, positions, (Note("time", text), *notes, *_warned(doubts)), True)
+    return Axis(edges, positions, (Note("time", text), *zone.notes, *_warned(doubts)), True)
 
 
 def _step(seconds: int) -> str:
@@ -73,6 +72,8 @@ def _doubts(table: Table, options: ReadOptions) -> list[str]:
 
 def _why_no_year(table: Table, options: ReadOptions) -> str:
     count = len(table.rows)
+    if sum(map(is_date, table.names)) > 1:
+        return "The table has a column for each day. Transpose it, so that it has a row for each."
     if options.step is not None:
         return (
             f"The file has no stamps, and its {count:,} rows of {format_duration(options.step)} are not one year. Set "

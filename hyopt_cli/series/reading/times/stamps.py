@@ -77,6 +77,9 @@ def _parse_any(table: Table, columns: TimeColumns, order: DateOrder | None) -> S
     fields = tidy.str.extract_groups(STAMP).struct.unnest()
     _require(table, text, (fields["first"].is_not_null() | fields["compact"].is_not_null()).to_numpy())
 
+    if not (order or columns.order) and _begin_with_short_years(fields):
+        years = fields["first"].cast(pl.Int64)
+        fields = fields.with_columns(first=((years + 31) % 100 + 1969).cast(pl.String))
     numeric = (_number(fields["first"]) <= 99) & ~np.isnan(_number(fields["second"]))
     shown = _shown_order(fields, numeric)
     if numeric.any():
@@ -103,6 +106,18 @@ def _parse_any(table: Table, columns: TimeColumns, order: DateOrder | None) -> S
 
 def _number(field: pl.Series) -> Numbers:
     return field.cast(pl.Float64, strict=False).to_numpy()
+
+
+def _begin_with_short_years(fields: pl.DataFrame) -> bool:
+    """In 23/01/10, 23/01/11 the last number is the day: years do not change more often than months and days."""
+    if not ((fields["first"].str.len_bytes() == 2) & (fields["third"].str.len_bytes() == 2)).fill_null(False).all():
+        return False
+    first, second, third = (_number(fields[name]) for name in ("first", "second", "third"))
+    years, months, days = (np.count_nonzero(np.diff(part)) for part in (first, second, third))
+    is_yearly = not months and fields["hour"].n_unique() == 1
+    return (
+        bool(second.max() <= 12 and third.max() <= 31 and days > max(months, 1) and months >= years) and not is_yearly
+    )
 
 
 def _month_by_name(field: pl.Series) -> Numbers:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from hyopt_cli.series.reading.table import Table
@@ -10,10 +10,11 @@ from hyopt_cli.series.reading.vocabulary import ZONE_HOURS, is_zone_name, name_w
 
 _ABBREVIATIONS = "|".join(name.upper() for name in ZONE_HOURS if name not in ("z", "utc", "gmt", "west", "wet"))
 _ZONE = (
-    r"(?:\b(?:(?:UTC|GMT|UT)(?: ?[-+] ?\d{1,2}(?::?\d\d)?)?"
+    r"(?:\b(?:GMT/BST|(?:UTC|GMT|UT)(?: ?[-+] ?\d{1,2}(?:\.\d\d?|:?\d\d)?)?"
     r"|(?:Africa|America|Asia|Atlantic|Australia|Canada|Etc|Europe|Indian|Pacific|US)/[\w/+-]+"
     rf"|(?:{_ABBREVIATIONS}|[ACIL]ST|[ECMP]PT)(?:/[A-Z]{{3,4}})?"
-    r"|(?i:(?:local|eastern|central|mountain|pacific)(?: \w+)? time|ortszeit|normaltid|lokal tid|heure locale))\b)"
+    r"|(?i:(?:local|eastern|central|mountain|pacific)(?: \w+)? time"
+    r"|ortszeit|normaltid|lokal tid|heure l(?:oc|ég)ale))\b)"
 )
 _KEY = re.compile(
     r"(?:(?P<whose>data|site|local|station)[ _]?)?(?:time[ _]?zone|(?<![a-z])tz\b|zeitzone|tids?sone|tidszon|tijdzone"
@@ -24,6 +25,7 @@ _KEY = re.compile(
 _TIME_WORDS = r"(?i:\b(?:times?|time ?stamps?|stamps|dates?|hours?|zeit\w*|stunde|uur|tid|heures?)\b)"
 _VERBS = r"(?i:(?: (?:are|is|all|given|shown|stated|expressed))*(?: in|:)? \(?)"
 _AFTER_A_CLOCK = re.compile(rf"\d:\d\d(?: ?[AaPp][Mm])? ?\(?{_ZONE}")
+_LIKE_A_ZONE = r"(?!NOT\b)(?:[A-Z]{1,3}T|NEM|UK)\b"  # such as ET or ACST
 _UTC = ("UTC", "GMT", "UT")
 
 
@@ -34,12 +36,22 @@ class Statement:
     zone: str
     where: str
     binds: bool = True
+    place: str = ""
+    """Windows writes (UTC+01:00) Amsterdam for a zone with daylight saving."""
 
 
 def stated_zone(table: Table, time_columns: Sequence[int]) -> Statement | None:
-    """The most direct statement."""
-    headings = [heading for index in time_columns for heading in table.headings(index)]
-    lines = [_AFTER_A_CLOCK.sub("", " ".join(filter(None, row))) for row in table.remarks]
+    headings = [_plain_signs(heading) for index in time_columns for heading in table.headings(index)]
+    remarks = [[_plain_signs(cell) for cell in row] for row in table.remarks]
+    lines = [_AFTER_A_CLOCK.sub("", " ".join(filter(None, row))) for row in remarks]
+    statement = _most_direct(table, headings, remarks, lines)
+    if statement is None or ":" not in statement.zone:
+        return statement
+    place = re.search(rf"\({re.escape(statement.zone)}\) (?!Coord)([A-Z].*)", "\n".join([*lines, *headings]))
+    return replace(statement, place=place[1]) if place else statement
+
+
+def _most_direct(table: Table, headings: list[str], remarks: list[list[str]], lines: list[str]) -> Statement | None:
     around = "the text around the table"
     for heading in headings:
         words = name_words(heading).upper()
@@ -53,7 +65,7 @@ def stated_zone(table: Table, time_columns: Sequence[int]) -> Statement | None:
         if zones := table.sample(index):
             return Statement(zones[0], f"the column '{table.names[index]}'", binds=len(set(zones)) == 1)
     local = next((name for name in headings if re.search(r"\b(?:local|lokal|lst\b|lt\b)", name_words(name))), None)
-    for rank, zone in sorted(_keyed(table.remarks), key=lambda pair: pair[0]):
+    for rank, zone in sorted(_keyed(remarks), key=lambda pair: pair[0]):
         if not (local and zone in _UTC):
             return Statement(zone, "a row of metadata", binds=rank < 3 or local is not None)
     if local:
@@ -61,11 +73,22 @@ def stated_zone(table: Table, time_columns: Sequence[int]) -> Statement | None:
     for line in lines:
         if found := re.search(rf"{_TIME_WORDS}{_VERBS}({_ZONE})", line):
             return Statement(found[1], around)
+    for texts, lead, where in (
+        (headings, r"[\[(]", "the time column's name"),
+        (lines, rf"{_TIME_WORDS} (?:are |in )+", around),
+    ):
+        if found := re.search(rf"{lead}({_LIKE_A_ZONE})", "\n".join(texts)):
+            return Statement(found[1], where, binds=False)
     # Letters such as EST may mean something else, unless the line speaks of time.
     mentions = [
         zone for line in lines for zone in re.findall(_ZONE, line) if not zone.isalpha() or re.search(_TIME_WORDS, line)
     ]
     return Statement(mentions[0], around, binds=False) if mentions and mentions[0] not in _UTC else None
+
+
+def _plain_signs(text: str) -> str:
+    signs = {"plus": "+", "minus": "-", "\N{MINUS SIGN}": "-", "\N{EN DASH}": "-"}
+    return re.sub(rf"(?i)(?<=utc|gmt)[ _]?({'|'.join(signs)})[ _]?(?=\d)", lambda sign: signs[sign[1].casefold()], text)
 
 
 def _keyed(rows: Sequence[Sequence[str]]) -> Iterator[tuple[int, str]]:

@@ -14,11 +14,15 @@ def row_lengths(starts: NDArray[np.int64]) -> NDArray[np.int64]:
     steps = _steps_in_force(distances)
     # The slack keeps months, and days with a clock change, whole.
     lengths = np.where(2 * distances < 3 * steps, distances, steps)
-    last = steps[-1]
-    if 28 * DAY <= last <= 31 * DAY:
-        month = np.datetime64(int(starts[-1]) + DAY, "s").astype("datetime64[M]")
-        last = ((month + 1).astype("datetime64[s]") - month).astype(np.int64)
-    return np.append(lengths, last)
+    return np.append(lengths, whole_month(int(steps[-1]), int(starts[-1]) + DAY))
+
+
+def whole_month(step: int, instant: int) -> int:
+    """A step of about a month lasts as long as the month of this instant. Any other stays as it is."""
+    if not 28 * DAY <= step <= 31 * DAY:
+        return step
+    month = np.datetime64(instant, "s").astype("datetime64[M]")
+    return int(((month + 1).astype("datetime64[s]") - month).astype(np.int64))
 
 
 def _steps_in_force(distances: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -85,7 +85,7 @@ def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns | None:
         )
     elif found.daily and found.yearless and len(found.used) == 1 and not dated:
         return None  # 03/14 alone may as well be a month and its year
-    return _with_zone_column(table, found)
+    return _with_zone_column(table, _with_half_days(table, found))
 
 
 def _date_parts(table: Table) -> dict[str, int]:
@@ -111,7 +111,7 @@ def _dates(
     if not dated:
         for index in (index for index, name in enumerate(table.names) if is_time_name(name)):
             if (text := _from_numbers(table, index)) is not None:
-                return _from_codes(table, index, text, others)
+                return _from_codes(table, index, text, [*others, *_named_codes(table)])
             if mostly(_is_day_and_month, table.sample(index)):
                 return TimeColumns(table.text(index), [index], [*others, index], yearless=True, daily=True)
         for index in range(len(table.names)):
@@ -120,6 +120,11 @@ def _dates(
     if named is None or steps_a_year(len(table.rows)) or options.start:
         return None
     return TimeColumns(table.text(named), [named], [*others, named])  # parsing will name the first cell that is no date
+
+
+def _named_codes(table: Table) -> list[int]:
+    named = (index for index, name in enumerate(table.names) if is_time_name(name))
+    return [index for index in named if _are_date_digits(table.sample(index))]
 
 
 def _is_day_and_month(cell: str) -> bool:
@@ -210,6 +215,16 @@ def _clock(
 def _moves_along(clock: pl.Series) -> bool:
     """Whether what follows the dash is the end of an interval, which changes from row to row, and no offset."""
     return clock.head(4).str.extract(r"- ?(.*)").n_unique() > min(len(clock) - 1, 2)
+
+
+def _with_half_days(table: Table, columns: TimeColumns) -> TimeColumns:
+    """A column of AM and PM right after the time belongs to it."""
+    index = max(columns.used) + 1
+    if columns.daily or index == len(table.names) or fold(columns.text[0]).endswith("m"):
+        return columns
+    if {*map(fold, table.sample(index))} != {"am", "pm"}:
+        return columns
+    return replace(columns, text=columns.text + " " + table.text(index), others=[*columns.others, index])
 
 
 def _with_zone_column(table: Table, columns: TimeColumns) -> TimeColumns:

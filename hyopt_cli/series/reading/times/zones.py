@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import datetime, timedelta, timezone, tzinfo
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -12,13 +12,15 @@ from numpy.typing import NDArray
 
 from hyopt_cli.clock import DAY, to_instant
 from hyopt_cli.errors import did_you_mean
+from hyopt_cli.series.reading.column import Note
+from hyopt_cli.series.reading.options import ReadOptions
 from hyopt_cli.series.reading.table import Table, quote
 from hyopt_cli.series.reading.times.stated_zones import stated_zone
 from hyopt_cli.series.reading.vocabulary import OFFSET, ZONE_HOURS, fold, name_words
 
 _EPOCH = datetime(1970, 1, 1)
 _QUARTER_HOUR = 900  # clocks change on a quarter hour
-_ZONES_IN_NAMES = {"cet|cest|mez|mesz": "Europe/Brussels", "eet|eest": "Europe/Athens"}
+_ZONES_IN_NAMES = {"cet|cest|mez|mesz": "Europe/Brussels", "eet|eest": "Europe/Athens", "gmt/bst": "Europe/London"}
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,10 @@ class Zone:
     @property
     def is_fixed(self) -> bool:
         return isinstance(self.rules, timezone)
+
+    @property
+    def notes(self) -> list[Note]:
+        return [Note("time zone", self.description), *[Note("time zone", self.doubt, warns=True)] * bool(self.doubt)]
 
     def standard_name(self) -> str:
         return str(timezone(timedelta(seconds=self.standard_offset())))
@@ -70,14 +76,28 @@ class Zone:
         return int(offset.total_seconds()) if offset else 0
 
 
-def find_zone(table: Table, time_columns: Sequence[int], setting: str | None) -> Zone:
-    """The zone of stamps without an offset, from the `timezone` key and what the file says."""
+def find_zone(table: Table, time_columns: Sequence[int], options: ReadOptions) -> Zone:
+    """The zone of stamps without an offset, from the keys and what the file says."""
+    zone = _named_zone(table, time_columns, options.timezone)
+    if options.daylight_saving and not _has_seasons(zone.rules):
+        raise table.error(
+            f"`daylight_saving` is true, but the times are read as {zone.rules}, which has none. Set `timezone` to a "
+            "name such as Europe/Oslo, or remove the key."
+        )
+    if options.daylight_saving is None or zone.assumed:
+        return zone
+    if options.daylight_saving:
+        return replace(zone, doubt="")
+    rules = timezone(timedelta(seconds=zone.standard_offset()))
+    return Zone(rules, f"{rules}, without daylight saving", is_set=True)
+
+
+def _named_zone(table: Table, time_columns: Sequence[int], setting: str | None) -> Zone:
     given = None if setting is None else _parse_setting(table, setting)
     words = name_words(" ".join(table.names[index] for index in time_columns))
-    if stated := re.search(rf"\butc\b(?: ?{OFFSET})?", words):
-        rules = _fixed_offset(stated)
-        if not (given and stated["sign"]):  # "UTC+1" often stands for a zone with summer time
-            return Zone(rules, f"{rules}, as the time column's name says", is_set=not stated["sign"])
+    # UTC+1 often stands for a zone with summer time, so only plain UTC goes before the key.
+    if re.search(r"\butc\b(?! ?(?:[-+]|plus|minus) ?\d)", words):
+        return Zone(UTC, "UTC, as the time column's name says", is_set=True)
     statement = stated_zone(table, time_columns)
     own = _stated_rules(statement.zone) if statement and statement.binds else None
     if given:
@@ -85,19 +105,23 @@ def find_zone(table: Table, time_columns: Sequence[int], setting: str | None) ->
         if statement and statement.where == "a row of metadata" and isinstance(own, timezone) and _has_seasons(given):
             doubt = (
                 f"A row of metadata gives the fixed offset {own}, but `timezone` has daylight saving, which moves the "
-                "summer by an hour. Remove `timezone`, unless the stamps do follow the clock."
+                "summer by an hour. Remove `timezone`, or set `daylight_saving: true` if the stamps follow the clock."
             )
         return Zone(given, f"{given}{f', in place of {own}' * bool(own and own != given)}", is_set=True, doubt=doubt)
     if statement and own:
         seasons = " with summer time" * (_has_seasons(own) and str(own) != statement.zone)
-        return Zone(own, f"{statement.zone if seasons else own}{seasons}, as {statement.where} says")
+        doubt = statement.place and (
+            f"The times are read as {own} all year, but clocks in {quote(statement.place)} may change. Set `timezone` "
+            "to a name such as Europe/Oslo if the stamps follow them, or else to that offset."
+        )
+        return Zone(own, f"{statement.zone if seasons else own}{seasons}, as {statement.where} says", doubt=doubt)
     doubt = ""
     if statement:
         doubt = (
             f"The times are read as UTC, but {statement.where} says {quote(statement.zone)}. Set `timezone` to their "
             "zone: a name such as Europe/Oslo if they follow daylight saving, or else an offset such as UTC+1."
         )
-    return Zone(timezone(timedelta(0)), "UTC (assumed; set `timezone` for local time)", assumed=True, doubt=doubt)
+    return Zone(UTC, "UTC (assumed; set `timezone` for local time)", assumed=True, doubt=doubt)
 
 
 def _has_seasons(rules: tzinfo) -> bool:
@@ -110,12 +134,12 @@ def _stated_rules(text: str) -> tzinfo | None:
     for abbreviations, name in _ZONES_IN_NAMES.items():
         if re.fullmatch(rf"(?:{abbreviations})(?:/\w+)?", text):
             return ZoneInfo(name)
-    if re.fullmatch(r"[-+]?\d{1,2}(?:[.,]\d+)?", text):
-        hours = float(text.replace(",", "."))
+    if number := re.fullmatch(r"(?:utc|gmt|ut)?([-+]?\d{1,2}(?:[.,](?:0+|[27]5|50?))?)", text.replace(" ", "")):
+        hours = float(number[1].replace(",", "."))
         return timezone(timedelta(minutes=round(hours * 60))) if abs(hours) <= 14 else None
     if text in ZONE_HOURS:
         return timezone(timedelta(hours=ZONE_HOURS[text]))
-    if fixed := re.fullmatch(rf"(?:utc|gmt|ut)?(?:{OFFSET})?", text.replace(" ", "")):
+    if fixed := re.fullmatch(rf"(?:utc|gmt|ut)?(?:{OFFSET})?", text.replace(" ", "").replace(".", ":")):
         return _fixed_offset(fixed)
     return _by_name(text) if "/" in text else None
 

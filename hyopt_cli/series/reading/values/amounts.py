@@ -6,16 +6,21 @@ from dataclasses import replace
 
 import numpy as np
 
+from hyopt_cli.arrays import Floats
 from hyopt_cli.clock import HOUR, format_duration
 from hyopt_cli.series.reading.column import Column, Note
 from hyopt_cli.series.reading.table import Table
 from hyopt_cli.series.reading.vocabulary import fold, is_price, name_words
 
-_ENERGY = r"[kmgt]wh|(?<![a-z])(?:wh|[kmg]j|j(?=[\])/]|$)|joules?|therms?|(?:mm|k)?btu|(?:kilo|mega)?watt.?hours?)"
+_ENERGY = (
+    r"[kmgt](?:w[-·* ]?|va|var)h|квт[-·*. ]?ч"
+    r"|(?<![a-z])(?:wh|[kmg]j|j(?=[\])/]|$| m)|[kmg]cal|joules?|therms?|(?:mm|k)?btu|(?:kilo|mega)?watt.?hours?)"
+)
 _MATTER = r"(?<![a-z])(?:kg|tonnes?|tons?|[ns]?m3|lit(?:re|er)s?|gallons?|[cm]cf|(?<=[\[(])[tl](?=[\])]))"
 _AMOUNT = re.compile(rf"(?:{_ENERGY})(?:_?(?:el|th|e))?(?![a-z])|{_MATTER}(?![a-z]| ?/ ?(?:m3|kg|m2|[km]wh))")
 _PER_TIME = re.compile(r" ?(?:/|per |\*|·)? ?(?:h|hr|hour|s|sec|min)(?![a-z])")
-_RATE = re.compile(r"(?<![a-z])[kmg]?w(?![a-z])|%|m/s|°")
+_RATE = re.compile(r"(?<![a-z\d])(?<!\d )[kmg]?w(?![a-z])|%|m/s|°")
+_AMOUNT_NAME = re.compile(r"(?:\w+ )?(?:energ(?:y|ie?|[ií]a)|usage|volume)(?: \w+)?")
 _UNIT_NAME = r"units?|uom|unit of measure(?:ment)?|einheit|enhet|unité|eenheid"
 
 
@@ -24,19 +29,33 @@ def as_rates(table: Table, index: int, column: Column, amounts: bool | None) -> 
     if amounts:
         note = Note("amounts", "per interval, so divided by its hours")
         return replace(column, values=column.values * HOUR / lengths, notes=(*column.notes, note))
-    if amounts is None and (unit := _unit(table, index)) and (odd := (lengths != HOUR) & (column.rows > 0)).any():
+    if amounts is not None or not (unit := _unit(table, index)):
+        return column
+    if _is_running_total(column.values):
+        text = (
+            f"'{column.name}' is {unit}, and never falls, like the running total of a meter. It is read as a rate. If "
+            "it is a total, save its differences instead; otherwise set `amounts` to true or false."
+        )
+    elif (odd := (lengths != HOUR) & (column.rows > 0)).any():
         step = int(lengths[odd.argmax()])
         factor = f"{HOUR / step:.3g} times too low" if step < HOUR else f"{step / HOUR:.3g} times too high"
         text = (
-            f"'{column.name}' is in {unit}, an amount, and its step is {format_duration(step)}. It is read as a rate "
+            f"'{column.name}' is {unit}, and its step is {format_duration(step)}. It is read as a rate "
             f"per hour, which is {factor} if each value is the amount in its interval. Then set `amounts: true`, and "
             "otherwise `amounts: false`."
         )
-        return replace(column, notes=(*column.notes, Note("amounts", text, warns=True)))
-    return column
+    else:
+        return column
+    return replace(column, notes=(*column.notes, Note("amounts", text, warns=True)))
 
 
-def amount_unit(text: str) -> str:
+def _is_running_total(values: Floats) -> bool:
+    known = values[~np.isnan(values)]
+    rises = np.diff(known)
+    return len(known) >= 24 and rises.min() >= 0 and len(np.unique(rises.round(6))) > 2
+
+
+def _amount_unit(text: str) -> str:
     """The unit of amount in a name, or ''. EUR/MWh and kg/h are none."""
     plain = fold(text.replace("_", " "))
     for found in _AMOUNT.finditer(plain):
@@ -50,11 +69,13 @@ def amount_unit(text: str) -> str:
 
 
 def _unit(table: Table, index: int) -> str:
-    """From the nearest place that gives any unit."""
+    """That the column is an amount, in words, or ''. The nearest place that gives any unit tells."""
     for text in _places(table, index):
-        if (unit := amount_unit(text)) or _RATE.search(fold(text.replace("_", " "))) or is_price(text):
-            return unit
-    return ""
+        if unit := _amount_unit(text):
+            return f"in {unit}, an amount"
+        if _RATE.search(fold(text.replace("_", " "))) or is_price(text):
+            return ""
+    return "named like an amount" if _AMOUNT_NAME.fullmatch(name_words(table.names[index])) else ""
 
 
 def _places(table: Table, index: int) -> Iterator[str]:
@@ -63,6 +84,8 @@ def _places(table: Table, index: int) -> Iterator[str]:
     for other, name in enumerate(table.names):
         if re.search(rf"\b(?:{_UNIT_NAME})\b", name_words(name)) or other in table.not_values:
             yield from table.sample(other)[:1]
+        elif len(labels := set(table.sample(other))) == 1:
+            yield from filter(_amount_unit, labels)
     lines = [" ".join(filter(None, row)) for row in table.remarks]
     if name := table.names[index]:
         own = re.compile(rf"(?<!\w){re.escape(name)}(?: in | ?[:=] ?| (?=[\[(]))([^,;]*)")

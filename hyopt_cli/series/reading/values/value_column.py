@@ -6,10 +6,13 @@ import numpy as np
 import polars as pl
 
 from hyopt_cli.arrays import Floats
+from hyopt_cli.clock import DAY
+from hyopt_cli.errors import listed
 from hyopt_cli.series.reading.column import Column, Note
 from hyopt_cli.series.reading.options import ReadOptions
 from hyopt_cli.series.reading.table import Table, mostly
 from hyopt_cli.series.reading.times.axis import ABSENT, Axis
+from hyopt_cli.series.reading.times.clocks import period_length
 from hyopt_cli.series.reading.values.amounts import as_rates
 from hyopt_cli.series.reading.values.numbers import read_numbers
 from hyopt_cli.series.reading.values.sentinels import without_sentinels
@@ -38,7 +41,7 @@ def read_column(table: Table, axis: Axis, name: str | None, options: ReadOptions
         np.where(absent, np.nan, values[axis.positions]),
         np.where(absent, 0, table.rows[axis.positions]),
         axis.typical,
-        (*_standing(table.notes, options), *axis.notes, *_skipped_hour(axis, values), *spelling, *gaps),
+        (*_standing(table, name, options), *axis.notes, *_skipped_hour(axis, values, options), *spelling, *gaps),
         axis.stamps is None,
         axis.date_order,
         axis.sampled_after,
@@ -46,22 +49,28 @@ def read_column(table: Table, axis: Axis, name: str | None, options: ReadOptions
     return as_rates(table, index, column, options.amounts)
 
 
-def _standing(notes: tuple[Note, ...], options: ReadOptions) -> list[Note]:
-    """A table is opened once for every `timezone`, which settles its doubts about the zone."""
-    return [note for note in notes if not (note.topic == "time zone" and options.timezone)]
+def _standing(table: Table, name: str | None, options: ReadOptions) -> list[Note]:
+    """A table is opened once for all keys, some of which settle its doubts."""
+    settled = {"time zone": options.timezone, "day rows": name, "first row": options.start is None}
+    return [note for note in table.notes if not settled.get(note.topic)]
 
 
-def _skipped_hour(axis: Axis, values: Floats) -> list[Note]:
+def _skipped_hour(axis: Axis, values: Floats, options: ReadOptions) -> list[Note]:
     """Some providers give every day 24 hours, and fill the one that clocks skip. So does a file at a fixed offset."""
     filled = axis.skipped[~np.isnan(values[axis.skipped])]
     if not len(filled):
         return []
     text = (
         f"Clocks skip {axis.time_of(int(filled[0]))} when daylight saving starts, so the values of such hours are "
-        f"dropped ({len(filled)}). That is right if the stamps follow the clock. Only if they keep to "
-        f"{axis.standard_zone} in summer too, set `timezone` to that."
+        f"dropped ({len(filled)})."
     )
-    return [Note("clocks", text, warns=True)]
+    if options.daylight_saving:
+        return [Note("clocks", text)]
+    cure = (
+        "That is right if the stamps follow the clock: confirm it with `daylight_saving: true`. If they keep to "
+        f"{axis.standard_zone} in summer too, set it to false."
+    )
+    return [Note("clocks", f"{text} {cure}", warns=True)]
 
 
 def _only_value_column(table: Table, axis: Axis) -> int:
@@ -69,8 +78,9 @@ def _only_value_column(table: Table, axis: Axis) -> int:
     if not found:
         raise table.error("The file has times but no column of values. Add one.")
     if len(found) > 1:
-        names = ", ".join(f"'{table.label(index)}'" for index in found[:_MAX_LISTED])
-        more = ", ..." if len(found) > _MAX_LISTED else ""
+        names, more = listed((f"'{table.label(index)}'" for index in found), _MAX_LISTED), ""
+        if period_length(len(found)) and np.diff(axis.edges).min() > DAY // 2:
+            more = f". If they are the steps of each day, name them 1 to {len(found)} in a header instead"
         if len(table.names) == 2 and not any(table.names):
             more += ". If it is one column with decimal commas, set `decimal` to ','"
         raise table.error(f"The file has {len(found)} columns of values. Set `column` to one of: {names}{more}.")
