@@ -17,7 +17,7 @@ from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, 
 LinearSolver = Callable[[Program, Settings, Control], Solution]
 
 _LINEAR_SHARE = 0.2  # of the gap, for each of the linear solves
-_ALL_BUT_WHOLE = 1e-3
+ALL_BUT_WHOLE = 1e-3
 _CHOOSING_SECONDS = 5
 
 
@@ -47,7 +47,7 @@ def rounded_units(program: Program, units: Floats) -> Iterator[Floats]:
     columns, tried = design_columns(program), set()
     is_outside = np.arange(len(program.cost)) >= len(columns)
     design = program.part(np.flatnonzero(abs(program.matrix) @ is_outside == 0), columns)
-    for least in (np.ceil(units - _ALL_BUT_WHOLE), units.round()):
+    for least in (np.ceil(units - ALL_BUT_WHOLE), units.round()):
         lower = design.lower.copy()
         lower[design.integer] = least
         highs = adapter.load(

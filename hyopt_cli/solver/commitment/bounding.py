@@ -13,6 +13,7 @@ from hyopt_cli.solver.commitment.pool import Pool
 from hyopt_cli.solver.commitment.runner import Runner
 from hyopt_cli.solver.commitment.scheduling import Draft
 from hyopt_cli.solver.commitment.split import split_by_time
+from hyopt_cli.solver.commitment.timing import has_seams
 from hyopt_cli.solver.solution import BreakdownError
 
 # Shares of a price. Where links have a wide range, a wrong price costs the bound more.
@@ -29,9 +30,9 @@ class Bounding:
         self._prices = self._centre = self._split.prices(duals)
         self._rounds: list[Round] = []
         self._best_round = -math.inf
-        has_seams = step_part[-1] > program.steps.scenario[-1]
-        self._reach = _FIRST_REACH_WITH_SEAMS if has_seams else _FIRST_REACH
-        self._most_nodes = _MOST_NODES_WITH_SEAMS if has_seams else _MOST_NODES
+        is_cut = has_seams(program, step_part)
+        self._reach = _FIRST_REACH_WITH_SEAMS if is_cut else _FIRST_REACH
+        self._most_nodes = _MOST_NODES_WITH_SEAMS if is_cut else _MOST_NODES
         self.bound, self.possible = -math.inf, math.inf
         """What is proven, and the most that the next round could prove."""
         self.lowest = self.mix = np.zeros(len(program.cost))
@@ -60,8 +61,8 @@ class Bounding:
         for pool, priced in zip(self._pools, self._priced(), strict=True):
             options = {"mip_abs_gap": share * tolerance, "mip_max_nodes": self._most_nodes}
             attempts.append(self._runner.attempt(priced, options, pool.start_for(priced), share))
-        with self._runner.counting(len(attempts), "parts"):
-            outcomes = self._runner.run(attempts)
+        self._runner.expect(len(attempts), "parts")
+        outcomes = self._runner.run(attempts)
         for pool, outcome in zip(self._pools, outcomes, strict=True):
             pool.remember(*outcome.found)
         own = -math.inf
@@ -83,7 +84,7 @@ class Bounding:
         for turn in range(_REPRICINGS + 1):
             self.possible, self._prices, links = next_prices(self._master, self._pools, self._centre, self._reach)
             self.mix = self._spread(links)
-            if turn < _REPRICINGS and not self._runner.is_stopped:
+            if turn < _REPRICINGS and not self._runner.is_stopped():
                 self._runner.each(Pool.reprice, self._pools, self._priced())
 
     def nearest(self, reference: Floats) -> Draft:

@@ -24,11 +24,11 @@ class Designs:
         self._sized = np.arange(len(program.cost))[span][(program.lower < program.upper)[span]]
         self._tried = [first[self._sized]]
 
-    def try_point(self, point: Floats) -> bool:
-        """Whether the capacities in this vector over all columns gave a better solution."""
-        return self._try(point, self._sized, built=point)
+    def try_point(self, point: Floats) -> None:
+        """The capacities in this vector over all columns."""
+        self._try(point, self._sized, built=point)
 
-    def try_leap(self) -> bool:
+    def try_leap(self) -> None:
         """Further along the way that capacities have grown since the first design.
 
         Whole units need more storage than fractions of them, and often many times more.
@@ -36,7 +36,8 @@ class Designs:
         assert self._incumbent.best
         best, sized = self._incumbent.best.values, self._continuous()
         grown = sized[best[sized] > _GROWN * self._first[sized] + _ALIKE]
-        return bool(len(grown)) and self._try(self._first + _LEAP * (best - self._first), grown, built=best)
+        if len(grown):
+            self._try(self._first + _LEAP * (best - self._first), grown, built=best)
 
     def nudges(self) -> list[tuple[int, float]]:
         """Small changes of one capacity each. Cost is jagged in the design, so some will be lucky."""
@@ -45,11 +46,11 @@ class Designs:
         pairs = product(_NUDGES, sized[self._incumbent.best.values[sized] > _ALIKE].tolist())
         return [(column, share) for share, column in islice(pairs, _MOST_NUDGES)]
 
-    def try_nudge(self, column: int, share: float) -> bool:
+    def try_nudge(self, column: int, share: float) -> None:
         assert self._incumbent.best
         point = self._incumbent.best.values.copy()
         point[column] *= 1 + share
-        return self.try_point(point)
+        self.try_point(point)
 
     def _continuous(self) -> Ints:
         """The capacities of the components that do not come in whole units."""
@@ -58,16 +59,15 @@ class Designs:
             return self._sized
         return self._sized[~np.isin(capacity.member[self._sized - capacity.span.start], units.member)]
 
-    def _try(self, point: Floats, chosen: Ints, built: Floats) -> bool:
+    def _try(self, point: Floats, chosen: Ints, built: Floats) -> None:
         """With the `chosen` capacities as in `point`, and the others as the relaxation would have them then."""
-        program, incumbent, before = self._program, self._incumbent, self._incumbent.cost
+        program, incumbent = self._program, self._incumbent
         point = np.clip(point, program.lower, program.upper)
         if any(np.allclose(point[self._sized], earlier, rtol=_ALIKE) for earlier in self._tried):
-            return False
+            return
         self._tried.append(point[self._sized])
         fixed = with_fixed(with_fixed(program, chosen, point), built_whole(program), built.round())
         with suppress(NoOptimumError, BreakdownError):
             guide = incumbent.solve_linear(without_integers(fixed))
-            if guide.objective < before:
+            if guide.objective < incumbent.cost:
                 incumbent.operate(guide)
-        return incumbent.cost < before

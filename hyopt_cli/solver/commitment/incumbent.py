@@ -20,7 +20,7 @@ from hyopt_cli.solver.derived import with_fixed, without_integers
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import BreakdownError, NoOptimumError, Solution, StoppedError
 
-# The first is for saving money. The others are for making windows fit together, if they did not.
+# The first is for saving money. Each other is for making windows fit together, from where the last left them.
 _STIFFNESSES = (0.15, 1.0, 100.0, 100.0, 1e4)
 _TRIES_FOR_A_BETTER_ONE = 3
 _RESERVE = 1.5  # times the longest linear solve
@@ -54,16 +54,15 @@ class Incumbent:
         self._reserve = max(self._reserve, _RESERVE * (self._control.elapsed - began))
         return solution
 
-    def operate(self, guide: Solution) -> Solution | None:
+    def operate(self, guide: Solution) -> None:
         """Schedule all time for the guide's design and prices, and refit. The guide may have units partly on."""
         draft = Draft(guide.values, np.full(len(self._program.steps), guide is self.best))
         start = self.known_schedules(guide.values)
         for stiffness in _STIFFNESSES[: _TRIES_FOR_A_BETTER_ONE if self.best else None]:
             with self.leaving_time():
                 draft = self._scheduler.schedule(draft, guide.duals, stiffness, self.tolerance, start)
-            if (solution := self.complete(draft)) or self.is_late:
-                return solution
-        return None
+            if self.complete(draft) or self.is_late:
+                return
 
     def adopt(self, values: Floats) -> None:
         """Refitted, or as it is where the limits are so tight that a linear method finds no way in."""

@@ -8,9 +8,9 @@ from hyopt_cli.arrays import Floats
 from hyopt_cli.model.program import NO_STEP, Program
 from hyopt_cli.solver import highs as adapter
 from hyopt_cli.solver.commitment.scheduling import Draft
+from hyopt_cli.solver.rounding import ALL_BUT_WHOLE
 from hyopt_cli.solver.solution import NoOptimumError
 
-_ALL_BUT_WHOLE = 1e-3
 _NO_IDLE_STARTS = 1e-3
 _SECONDS = 10
 
@@ -22,7 +22,7 @@ def all_on(program: Program, reference: Floats) -> Floats:
 
 def rounded_up(program: Program, draft: Draft) -> Floats:
     """The fewest units that keep their minimum times, and are at least the draft's in every step."""
-    least = np.where(_running(program), np.ceil(draft.values - _ALL_BUT_WHOLE), program.lower)
+    least = np.where(_running(program), np.ceil(draft.values - ALL_BUT_WHOLE), program.lower)
     return _schedule(program, draft.values, least, _running(program))
 
 

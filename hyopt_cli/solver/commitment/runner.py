@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from typing import Any
 
 from hyopt_cli.arrays import Floats
@@ -26,7 +25,8 @@ class Runner:
         self._options, self._done, self._total, self._things = settings.solver_options, 0, 0, ""
         self.standing: Bracket = (-math.inf, math.inf)
         """Of the whole search, to be shown with the progress."""
-        self._cluster = None if settings.scheduler is None else Cluster(settings.scheduler, control.note, self._stops)
+        address = settings.scheduler
+        self._cluster = None if address is None else Cluster(address, control.note, self.is_stopped)
         try:
             self._slots = self._cluster.slots() if self._cluster else settings.workers
         except BaseException:
@@ -34,9 +34,8 @@ class Runner:
             control.end()
             raise
 
-    @property
     def is_stopped(self) -> bool:
-        return self._stops()
+        return self._control.stop_reason is not None
 
     def attempt(
         self, program: LinearProgram, options: Mapping[str, OptionValue], start: Floats | None, share: float
@@ -45,10 +44,9 @@ class Runner:
         seconds = max(self._control.remaining * min(_UNFAIRNESS * self._slots * share, 0.5), _LEAST_SECONDS)
         return Attempt(program, {**options, **self._options}, start, seconds)
 
-    @contextmanager
-    def counting(self, total: int, things: str) -> Iterator[None]:
+    def expect(self, total: int, things: str) -> None:
+        """Start a new count for the progress line."""
         self._done, self._total, self._things = 0, total, things
-        yield
 
     def run(self, attempts: list[Attempt]) -> list[Outcome]:
         outcomes = [NOTHING_FOUND] * len(attempts)
@@ -70,7 +68,7 @@ class Runner:
         control, left = self._control, dict(enumerate(attempts))
         if self._cluster:
             try:
-                for index, outcome in run_each(self._cluster, Attempt.run, enumerate(attempts), self._stops):
+                for index, outcome in run_each(self._cluster, Attempt.run, enumerate(attempts), self.is_stopped):
                     if isinstance(outcome, WorkerLostError):
                         raise outcome
                     del left[index]
@@ -80,6 +78,3 @@ class Runner:
                 self._cluster.close()
                 self._cluster = None
         yield from zip(left, self._threads.map(lambda attempt: attempt.run(control), left.values()), strict=True)
-
-    def _stops(self) -> bool:
-        return self._control.stop_reason is not None

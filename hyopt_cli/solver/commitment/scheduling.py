@@ -5,14 +5,13 @@ So a seam is inside a window when it is closed, and no window waits for more tha
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from hyopt_cli.arrays import Bools, Floats, Ints, grouped
 from hyopt_cli.model.program import NO_STEP, Program
 from hyopt_cli.solver.commitment.runner import Runner
-from hyopt_cli.solver.commitment.timing import SHARED, cut, owners, reach_of
+from hyopt_cli.solver.commitment.timing import SHARED, cut, has_seams, owners, reach_of
 from hyopt_cli.solver.commitment.window import Surroundings, Window
 from hyopt_cli.solver.settings import OptionValue
 from hyopt_cli.solver.solution import NoOptimumError
@@ -36,16 +35,8 @@ class Scheduler:
         self.program, self.runner = program, runner
         self.margin = max(_MARGIN, reach_of(program) + 1)
         self.length = max(_LENGTH, 3 * self.margin)
+        self.has_seams = has_seams(program, cut(program, self.length))
         self._passes = 0
-
-    @cached_property
-    def count(self) -> int:
-        """Of windows."""
-        return int(cut(self.program, self.length)[-1]) + 1
-
-    @property
-    def has_seams(self) -> bool:
-        return bool(self.count > self.program.steps.scenario[-1] + 1)
 
     def schedule(
         self, reference: Draft, duals: Floats, stiffness: float, tolerance: float, start: Floats | None = None
@@ -80,11 +71,11 @@ class _Pass:
         edges = np.searchsorted(self.step_window, np.arange(self.step_window[-1] + 2))
         scenario = self.program.steps.scenario[edges[:-1]]
         is_odd = (np.arange(len(scenario)) - np.searchsorted(scenario, scenario)) % 2 == 1
-        with self.runner.counting(len(scenario), "windows"):
-            for turn in (np.flatnonzero(~is_odd), np.flatnonzero(is_odd)):
-                failed = self._solve([self._window(edges[number], edges[number + 1]) for number in turn])
-                for window in self._solve(failed, may_build=True):
-                    self._widen(window)
+        self.runner.expect(len(scenario), "windows")
+        for turn in (np.flatnonzero(~is_odd), np.flatnonzero(is_odd)):
+            failed = self._solve([self._window(edges[number], edges[number + 1]) for number in turn])
+            for window in self._solve(failed, may_build=True):
+                self._widen(window)
         return Draft(self.values, self.is_decided)
 
     def _widen(self, window: Window) -> None:
@@ -107,7 +98,7 @@ class _Pass:
 
     def _solve(self, windows: list[Window], *, may_build: bool = False) -> list[Window]:
         """Returns those that need another try. One that only ran out of time is left as it was."""
-        if not windows or self.runner.is_stopped:
+        if not windows or self.runner.is_stopped():
             return []
         programs = self.surroundings.programs(windows, self.values, self.is_decided, may_build=may_build)
         attempts = []

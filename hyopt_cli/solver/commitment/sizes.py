@@ -11,10 +11,9 @@ from hyopt_cli.model.program import NO_STEP, Program
 from hyopt_cli.solver.commitment.linear import Linear, with_proven_bound
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.derived import with_fixed, without_integers
-from hyopt_cli.solver.rounding import rounded_units
+from hyopt_cli.solver.rounding import ALL_BUT_WHOLE, rounded_units
 from hyopt_cli.solver.solution import NoOptimumError, Solution, StoppedError, within
 
-_ALL_BUT_WHOLE = 1e-3
 _MOST_BRANCHINGS, _MOST_FRACTIONS = 6, 3
 _ROUNDING_SHARE = 0.2  # of the gap: what rounding may cost before it pays to branch
 _BRANCHING_SHARE = 0.25  # of the time
@@ -69,7 +68,7 @@ def _lowest_branch(program: Program, relaxed: Solution, solve: Linear, control: 
         for _ in range(_MOST_BRANCHINGS):
             values = branches[0].solution.values
             fractions = np.abs(values - values.round()) * built_whole(program)
-            if control.stop_reason or not 0 < np.count_nonzero(fractions > _ALL_BUT_WHOLE) <= _MOST_FRACTIONS:
+            if control.stop_reason or not 0 < np.count_nonzero(fractions > ALL_BUT_WHOLE) <= _MOST_FRACTIONS:
                 break
             if not (children := _children(branches[0], int(fractions.argmax()), solve)) or control.stop_reason:
                 break
@@ -89,7 +88,7 @@ def _children(parent: _Branch, column: int, solve: Linear) -> list[_Branch]:
         try:
             solution = with_proven_bound(program, solve(program))
         except NoOptimumError:
-            if _least(parent.program, sign * (np.arange(len(lower)) == column), solve) > sign * limit + _ALL_BUT_WHOLE:
+            if _least(parent.program, sign * (np.arange(len(lower)) == column), solve) > sign * limit + ALL_BUT_WHOLE:
                 continue
             return []
         bound = max(solution.lower_bound, parent.solution.lower_bound)

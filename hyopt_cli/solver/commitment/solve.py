@@ -137,7 +137,7 @@ class _Search:
         with suppress(NoOptimumError), self._stage("With all units on"):
             self.incumbent.refit(all_on(self.program, guide.values))
 
-    def _while_it_pays(self, improve: Callable[[], object], activity: str) -> None:
+    def _while_it_pays(self, improve: Callable[[], None], activity: str) -> None:
         while not self._is_done():
             before, excess = self.incumbent.cost, self._excess()
             with suppress(NoOptimumError), self._stage(activity):

@@ -33,7 +33,6 @@ class Split:
     summed: Ints
     """The row of each share."""
     master: LinearProgram
-    master_rows: Ints
     master_columns: Ints
     parts: list[Part]
 
@@ -66,13 +65,13 @@ def split_by_time(program: Program, step_part: Ints) -> Split:
     master_columns, is_free, parts = np.flatnonzero(is_link), whole.lower < whole.upper, []
     for rows, own in zip(part_rows, grouped(column_owner, count)[1:], strict=True):
         used = np.unique(whole.matrix[rows].indices)
-        constants, links = used[(is_link[used]) & ~is_free[used]], used[is_link[used] & is_free[used]]
+        constants, links = used[is_link[used] & ~is_free[used]], used[is_link[used] & is_free[used]]
         part = whole.part(rows, columns := np.concatenate([own, constants, links]))
         part = replace(part, cost=part.cost * (np.arange(len(columns)) < len(own)))
         parts.append(Part(part, rows, columns, np.searchsorted(master_columns, links)))
     master = whole.part(master_rows, master_columns)
     is_design = np.append(program.columns.step < 0, np.zeros(len(summed), bool))[master_columns]
-    return Split(whole, summed, replace(master, integer=master.integer & is_design), master_rows, master_columns, parts)
+    return Split(whole, summed, replace(master, integer=master.integer & is_design), master_columns, parts)
 
 
 def _with_shares(program: Program, row_owner: Ints, column_owner: Ints) -> tuple[LinearProgram, Ints, Ints]:

@@ -25,6 +25,11 @@ def cut(program: Program, length: int, *, is_shifted: bool = False) -> Ints:
     return np.asarray(np.cumsum(program.steps.is_first | (np.diff(number, prepend=0) != 0)) - 1)
 
 
+def has_seams(program: Program, step_window: Ints) -> bool:
+    """Whether any scenario is cut."""
+    return bool(step_window[-1] > program.steps.scenario[-1])
+
+
 def owners(program: Program, step_window: Ints) -> Ints:
     """Each column's window, or `SHARED`.
 
