@@ -9,6 +9,9 @@ from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.results.attributes import attributes_of
 from hyopt_cli.results.coordinates import component_coordinates, text
 
+SEEDLESS = ("k-medoids", "mean", "mean+min", "time-slices")
+"""These methods choose the same set every time, so their lack of spread says nothing."""
+
 
 def stability_dataset(case: Case, summary: dict[str, Any]) -> xr.Dataset:
     """From the JSON of `hyopt stability`. A figure that a run lacks is NaN."""

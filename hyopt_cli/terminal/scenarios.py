@@ -6,6 +6,7 @@ import numpy as np
 
 from hyopt_cli.clock import HOUR, format_duration
 from hyopt_cli.figures import figure, percent
+from hyopt_cli.results.stability import SEEDLESS
 from hyopt_cli.terminal.style import console, print_table
 
 _MOST_SCENARIOS, _MOST_PAIRS = 60, 6
@@ -98,6 +99,9 @@ def print_stability(study: dict[str, Any]) -> None:
         if errors := [run["history_error"] for run in each["runs"] if "history_error" in run]:
             out.print(f"{each['method']}, K {each['count']}: {len(errors)} not operated on all the data. {errors[0]}")
     for method, count in study["smallest_count"].items():
+        if method in SEEDLESS:
+            out.print(f"{method}: it chooses the same set every time, so its spread says nothing.")
+            continue
         verdict = f"K = {count} is the smallest with" if count else "no K that was tried has"
         out.print(f"{method}: {verdict} a range within {percent(study['tolerance'])} of the mean.")
 

@@ -91,6 +91,31 @@ def test_one_exact_integer_program_lies_between_the_bound_and_the_design(tie, se
     assert result.objective <= 1.1 * exact.objective
 
 
+def stacks_and_a_movable_load(seed):
+    draw = random.Random(seed)
+    case = town(
+        [draw.randint(1, 12) for _ in range(HOURS)],
+    )
+    case["limits"] = {"fuel": {"terms": {"generation": {"gas": 1}}, "max": 6 * 8760}}
+    stacks = {"min_load": 0.5, "min_down": "2h", "start_cost": 5}
+    electrolyser = {"input": "el", "outputs": {"h2": {"load": [0.5, 1], "yield": [2, 1.5]}}, "commitment": stacks}
+    case["converters"] = {"electrolyser": electrolyser | {"capacity": {"fixed_cost": 9000, "unit_size": 4}}}
+    case["buses"]["h2"] = {"unit": "kg"}
+    case["storages"]["tank"] = {"bus": "h2", "capacity": {"fixed_cost": 9000}}
+    # The spans of the shift do not end where windows do.
+    case["loads"]["factory"] = {"bus": "h2", "demand": draw.randint(1, 5), "shift": {"share": 0.5, "within": "5h"}}
+    return case
+
+
+@settings(max_examples=1)
+@given(seed=st.integers(0, 10**6))
+def test_so_it_does_with_sized_stacks_on_a_part_load_curve_and_a_load_that_shifts(seed):
+    model = model_of(stacks_and_a_movable_load(seed))
+    exact, result = reference_for(model.program), by_windows(model, gap=0.02)
+    assert result.lower_bound - exact.noise <= exact.objective <= result.objective + exact.noise
+    assert result.objective <= 1.1 * exact.objective
+
+
 def test_with_nothing_to_build_or_spill_the_windows_are_made_to_fit():
     # The load is below an engine's minimum, so the engine must run in bursts that the battery evens out.
     case = town([3] * HOURS, spill=False, battery={"capacity": 9, "charge_efficiency": 1})

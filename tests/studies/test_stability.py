@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from hyopt_cli import LimitError, read_result
+from hyopt_cli.sizing import solve_for_design
 from tests.support.cases import hourly, plant, site, write_case
 from tests.support.pages import data_in
 
@@ -67,6 +68,35 @@ def test_a_design_counts_without_its_cost_on_the_history(
     assert read_result("study.nc")["history_cost"].isnull().all()
     assert "On all the data" not in Path("study.html").read_text()
     assert ("2 not operated on all the data" in hyopt(*small_study(tmp_path), flag).stdout) == bool(exit_code)
+
+
+def test_a_run_counts_if_it_has_a_design_at_its_time_limit(hyopt, tmp_path, in_this_process, monkeypatch):
+    def cut_short(*arguments):
+        return solve_for_design(*arguments).assign_attrs(status="time-limit")
+
+    monkeypatch.setattr("hyopt_cli.studies.sampling.stability.solve_for_design", cut_short)
+    answer = json.loads(hyopt(*small_study(tmp_path), "--no-history", "--json").stdout)
+    study = answer["studies"][0]
+    assert (answer["status"], study["failed"], study["mean"]) == ("time-limit", 0, pytest.approx(8))
+
+
+def test_a_yearly_limit_holds_for_all_the_history_and_not_for_each_period(hyopt, tmp_path, in_this_process):
+    # The mean load is 3.75, of which 3 may be free. Held to 3 on each day, the free plant would give only 2.25.
+    generators = {"free": plant(8), "dear": plant(8, marginal_cost=1)}
+    limits = {"fuel": {"terms": {"generation": {"free": 1}}, "max": 3 * 8760}}
+    sections = {"series": {"load": hourly(LEVELS, "1d")}, "generators": generators, "limits": limits}
+    case = write_case(tmp_path, site("load", step="1d", time={"duration": "1y"}, **sections))
+    run = hyopt("stability", case, "--method=data", "--count=1", "--period=1d", "--trees=2", "--json")
+    assert json.loads(run.stdout)["studies"][0]["history_cost"]["mean"] == pytest.approx(0.75 * 8760)
+
+
+def test_a_method_without_a_draw_is_solved_once_and_not_called_steady(hyopt, tmp_path, in_this_process, monkeypatch):
+    monkeypatch.setattr("hyopt_cli.terminal.progress._LOG_INTERVAL", 0)
+    run = hyopt(*small_study(tmp_path), "--method=k-medoids", "--no-history", "-o", "study.nc", "--report")
+    assert "of 3 runs done" in run.stderr
+    assert read_result("study.nc")["run_seed"].values.tolist() == [0, 1, 0, 1]
+    assert "k-medoids: it chooses the same set every time" in run.stdout
+    assert "chooses the same set every time" in Path("study.html").read_text()
 
 
 def test_the_progress_tells_what_a_run_is_doing(hyopt, tmp_path, in_this_process, monkeypatch):

@@ -64,6 +64,7 @@ def test_wait_and_see_is_below_stochastic_is_below_mean_value(demand, beta):
         ({"storages": {"tank": plant(1)}}, "storage 'tank' ties"),
         ({"economics": {"emission_cap": 1e6}}, "cap ties"),
         ({"limits": {"fuel": {"terms": {"generation": {"backup": 1}}, "max": 1e6}}}, "limit 'fuel' ties"),
+        ({"limits": {"firm": {"terms": {"available": {"own": 1}}, "min": 1}}}, "limit 'firm' ties"),
     ],
 )
 def test_tied_scenarios_have_no_evpi(sections, words):

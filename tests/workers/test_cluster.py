@@ -24,6 +24,7 @@ from hyopt_cli.workers import cluster as adapter
 from hyopt_cli.workers.batch import run_each
 from tests.support.cases import CASES, hourly, hours_as_scenarios, plant, site, write_case
 from tests.support.cluster import LocalCluster, free_port, kill
+from tests.support.reference import SHORT_WINDOWS
 
 WINTER = {"time.data": {"start": "2018-01-01", "end": "2018-03-01"}}
 DEMAND = [3, 5, 2, 7, 1, 4, 6, 2]
@@ -128,13 +129,15 @@ def test_the_rolling_horizon_gives_the_local_dispatch(hyopt, cluster, tmp_path):
     assert checks[0]["rh_feasible"].values.tolist() == [1, 0, 1, 1]
 
 
-def test_scenarios_with_commitment_give_the_local_answer(cluster, load):
+@pytest.mark.parametrize("scenarios", [2, 1], ids=["by scenario", "across seams"])
+def test_commitment_gives_the_local_answer(cluster, load, monkeypatch, scenarios):
+    for setting in SHORT_WINDOWS:
+        monkeypatch.setattr(*setting)
     units = plant(8, marginal_cost=1, commitment={"units": 2, "min_load": 0.6, "running_cost": 3})
     battery = {"bus": "el", "capacity": {"fixed_cost": 2000}, "scope": "oper-scenario"}
-    sections = {"buses": {"el": {"unit": "MWh", "spill": True}}, "time": {"scenarios": hours_as_scenarios(2, length=4)}}
-    case = load(
-        site("load", series={"load": hourly(DEMAND)}, generators={"gas": units}, storages={"b": battery}, **sections)
-    )
+    sections = {"buses": {"el": {"unit": "MWh", "spill": True}}, "series": {"load": hourly(DEMAND)}}
+    time = {"scenarios": hours_as_scenarios(scenarios, length=8 // scenarios)}
+    case = load(site("load", time=time, generators={"gas": units}, storages={"b": battery}, **sections))
     remote, local = (solve(case, method="decompose", scheduler=each) for each in (cluster.address, None))
     assert remote.attrs["method"] == "decompose"
     assert remote.attrs["objective"] == pytest.approx(local.attrs["objective"])

@@ -9,6 +9,7 @@ from hyopt_cli.arrays import Floats
 from hyopt_cli.figures import figure, percent
 from hyopt_cli.report.content import MOST_VIEWS, Block, Caption, Chart, Section, Table, chart
 from hyopt_cli.report.figure import Figure, colour, figure_of, names_axis
+from hyopt_cli.results.stability import SEEDLESS
 
 _MOST_RUNS_AS_POINTS = 600
 
@@ -22,11 +23,7 @@ def stability(result: xr.Dataset) -> list[Section]:
     if not (sets := {label: own for label, own in sets.items() if own.sum() > 1}):
         return [Section("Stability", ["Too few runs were solved to show a spread."])]
     spread = {label: np.ptp(objective[own]) / (abs(objective[own].mean()) or np.inf) for label, own in sets.items()}
-    steadiest = min(spread, key=spread.__getitem__)
-    words = (
-        f"The steadiest is {steadiest}: its cost has a range of {percent(spread[steadiest])} of its mean, "
-        f"against a tolerance of {percent(result.attrs['tolerance'])}."
-    )
+    words = _verdict(result, spread, set(labels[np.isin(result["run_method"].data, SEEDLESS)]))
     history, has_history = result["history_cost"].to_numpy(), bool(result["history_cost"].notnull().any())
     headers = ["Scenario sets", "Solved", "Mean", "Range", *["On all the data", "Hold"] * has_history]
     rows = [
@@ -48,6 +45,19 @@ def stability(result: xr.Dataset) -> list[Section]:
     blocks += [Caption(legend)] * has_history
     blocks += [Chart(views, "Spread of")] if views else []
     return [Section("Stability", blocks)]
+
+
+def _verdict(result: xr.Dataset, spread: dict[str, float], seedless: set[str]) -> str:
+    sentences = []
+    if drawn := [label for label in spread if label not in seedless]:
+        steadiest = min(drawn, key=spread.__getitem__)
+        sentences.append(
+            f"The steadiest is {steadiest}: its cost has a range of {percent(spread[steadiest])} of its mean, "
+            f"against a tolerance of {percent(result.attrs['tolerance'])}."
+        )
+    for method in dict.fromkeys(method for method in result["run_method"].data if method in SEEDLESS):
+        sentences.append(f"'{method}' chooses the same set every time, so its spread says nothing.")
+    return " ".join(sentences)
 
 
 def _boxes(result: xr.Dataset, sets: dict[str, np.ndarray], values: Floats, title: str) -> Figure:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,12 @@ from hyopt_cli.case.time import Selection
 from hyopt_cli.errors import InfeasibleError, InputError, LimitError, NumericalError, UnboundedError, WorkerLostError
 from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.inputs.operated import all_of, chosen_by, histories, with_stretches
-from hyopt_cli.results.stability import stability_dataset
+from hyopt_cli.results.stability import SEEDLESS, stability_dataset
 from hyopt_cli.results.summary import by_node, finite_or_none
 from hyopt_cli.scenarios.history import History
 from hyopt_cli.scenarios.selection import select
 from hyopt_cli.scenarios.stretch import Stretch
-from hyopt_cli.sizing import solve_case
+from hyopt_cli.sizing import solve_for_design
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.studies.evaluation.design import design_of
@@ -55,12 +56,20 @@ def stability_of(
     by_history = histories(case, selections[0].named_series)
     for selection in selections:  # so that a wrong count is found before any solve
         chosen_by(lambda history: select(history, selection), by_history)  # noqa: B023
-    drawn = [each.model_copy(update={"seed": each.seed + n}) for each in selections for n in range(trees)]
+    counts = [1 if each.method in SEEDLESS else trees for each in selections]
+    drawn = [
+        each.model_copy(update={"seed": each.seed + n})
+        for each, count in zip(selections, counts, strict=True)
+        for n in range(count)
+    ]
     alone = settings.for_one_worker(1 if settings.scheduler else max(settings.workers // len(drawn), 1))
     with bulletins(len(drawn), is_local=settings.scheduler is None) as news:
         jobs = [_Job(case, selection, alone, on_history, own) for selection, own in zip(drawn, news, strict=True)]
         runs = _run_all(jobs, settings, control)
-    studies = [_figures(each, runs[index * trees :][:trees]) for index, each in enumerate(selections)]
+    studies, left = [], iter(runs)
+    for each, count in zip(selections, counts, strict=True):
+        own = list(islice(left, count)) * (trees // count)
+        studies.append(_figures(each, [{"seed": each.seed + n} | run for n, run in enumerate(own)]))
     smallest: dict[str, int | None] = dict.fromkeys(each.method for each in selections)
     for study in sorted(studies, key=lambda study: -(study["count"] or 0)):
         if study["failed"] == 0 and study["range"] <= tolerance * abs(study["mean"]):
@@ -85,7 +94,7 @@ def _run_all(jobs: list[_Job], settings: Settings, control: Control) -> list[dic
     with open_workers(settings.scheduler, settings.workers, control.note) as workers:
         for index, run in run_each(workers, _run, enumerate(jobs), show_progress):
             if isinstance(run, WorkerLostError):
-                run = {"seed": jobs[index].selection.seed, "scenarios": None, "status": run.status, "error": str(run)}
+                run = {"scenarios": None, "status": run.status, "error": str(run)}
             runs[index] = run
     return [runs[index] for index in range(len(jobs))]
 
@@ -93,12 +102,9 @@ def _run_all(jobs: list[_Job], settings: Settings, control: Control) -> list[dic
 def _run(job: _Job) -> dict[str, Any]:
     case, by_history = job.case, histories(job.case, job.selection.named_series)
     chosen = with_stretches(case, chosen_by(lambda history: select(history, job.selection), by_history))
-    run: dict[str, Any] = {
-        "seed": job.selection.seed,
-        "scenarios": len(chosen.horizon.scenarios.names) // len(by_history),
-    }
+    run: dict[str, Any] = {"scenarios": len(chosen.horizon.scenarios.names) // len(by_history)}
     try:
-        result = solve_case(chosen, job.settings, _control(job, "sizing"))
+        result = solve_for_design(chosen, job.settings, _control(job, "sizing"))
     except _FAILURES as error:
         return run | {"status": error.status, "error": str(error)}
     run |= {key: result.attrs[key] for key in ("status", "objective")}
@@ -119,7 +125,10 @@ def _control(job: _Job, stage: str) -> Control:
 
 
 def _whole(case: Case, history: History, period: int) -> list[Stretch]:
-    """One stretch; or every period by itself, where all storages are meant to close in each."""
+    """One stretch; or every period by itself, where all storages are meant to close in each.
+
+    The periods are scenarios of one model, so a cap or a yearly limit still holds for their sum.
+    """
     if any(storage.scope != "oper-scenario" for storage in case.spec.storages.values()):
         return all_of(history)
     starts = range(history.start, history.end - period + 1, period)
