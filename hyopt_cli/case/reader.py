@@ -77,6 +77,8 @@ def _syntax_fault(error: yaml.MarkedYAMLError, text: str) -> tuple[int, str]:
         return index + 1, "YAML does not allow tabs for indentation. Indent with spaces."
     if pasted := [n for n in (index, index - 1) if "\xa0" in lines[max(n, 0)]]:
         return max(pasted[0], 0) + 1, "This line holds a no-break space, as pasted text can. Type a plain space."
+    if line.startswith("```"):
+        return index + 1, "This line is a Markdown fence, which came along with pasted text. Remove both fences."
     if "escape" in str(error.problem) or "hexdecimal" in str(error.problem):
         return index + 1, "A backslash in double quotes starts an escape. Use single quotes, or /."
     context = f" {error.context} from line {error.context_mark.line + 1}" if error.context_mark else ""

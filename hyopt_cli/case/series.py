@@ -125,6 +125,10 @@ Texts = Annotated[
 ]
 
 
+def as_texts(texts: str | list[str]) -> list[str]:
+    return [texts] if isinstance(texts, str) else texts
+
+
 class Series(Section):
     """A column of a data file, or values written in the case."""
 
@@ -173,7 +177,7 @@ class Series(Section):
 
     @property
     def files(self) -> list[str]:
-        return [self.file] if isinstance(self.file, str) else self.file or []
+        return [] if self.file is None else as_texts(self.file)
 
     @property
     def is_wind_speed(self) -> bool:

@@ -12,7 +12,7 @@ from hyopt_cli.arrays import Floats, expand_ranges
 from hyopt_cli.case.document import Document, KeyPath
 from hyopt_cli.case.held_data import HeldData, held_in
 from hyopt_cli.case.scalars import LONGEST_DURATION
-from hyopt_cli.case.series import READ_OPTIONS, Series
+from hyopt_cli.case.series import READ_OPTIONS, Series, as_texts
 from hyopt_cli.clock import HOUR, to_datetime
 from hyopt_cli.errors import InputError, Problem
 from hyopt_cli.series.power_curve import apply_power_curve
@@ -106,11 +106,7 @@ def _options(document: Document, name: str, spec: Series) -> ReadOptions:
         **{key: getattr(spec, key) for key in READ_OPTIONS},
         where=tuple((spec.where or {}).items()),
         amounts=spec.amounts,
-        missing=None
-        if spec.missing is None
-        else (spec.missing,)
-        if isinstance(spec.missing, str)
-        else tuple(spec.missing),
+        missing=None if spec.missing is None else tuple(as_texts(spec.missing)),
         start=start,
         step=spec.step if "step" in spec.model_fields_set else None,
     )

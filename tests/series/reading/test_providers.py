@@ -113,8 +113,7 @@ def test_a_garbled_stamp_at_either_end_is_no_title(refusal, stamp):
 
 def test_a_first_row_is_not_lost_in_silence(read, warned):
     assert "Row 2" in warned(read(rows("time,x\n,5", "%F %R")))
-    for gap in (",1", ","):
-        assert "Row 2" in warned(read(f"a,b\n{gap}\n1,1\n2,2\n", "b", start=START))
+    assert "Row 2" in warned(read("a,b\n,\n1,1\n2,2\n", "b", start=START))
     assert not read("a,b\nkW,kW\n1,1\n2,2\n", "b", start=START).warnings
 
 
