@@ -4,7 +4,7 @@ import json
 import tarfile
 from contextlib import chdir
 
-import openpyxl
+import pandas as pd
 import pytest
 import xarray as xr
 
@@ -51,9 +51,10 @@ def test_every_python_name_takes_what_it_took(release):
 @pytest.mark.parametrize(("release", "line"), [(name, line) for name in RELEASES for line in RELEASES[name]["answers"]])
 def test_a_command_ends_as_it_did_with_every_json_key(release, line, tmp_path, in_this_process):
     """A design that it reads is the release's own file."""
-    was, output = RELEASES[release]["answers"][line], line.partition(" -o ")[2].partition(".yaml")[0]
-    for path in unpacked(release, tmp_path).glob(f"{output}*") if ".yaml" in line.partition(" -o ")[2] else ():
-        path.unlink()
+    was = RELEASES[release]["answers"][line]
+    for path in unpacked(release, tmp_path).glob("*"):
+        if path.is_file() and path.name not in (*freeze.INPUTS, "solution.nc"):
+            path.unlink()
     with chdir(tmp_path):
         now = freeze.answer_to(line)
     assert (now["exit_status"], set(was["keys"].split(" | ")) - set(now["keys"])) == (was["exit_status"], set())
@@ -64,11 +65,9 @@ def test_a_result_opens_whole_and_is_reported_exported_and_verified(release, nam
     path = unpacked(release, tmp_path) / name
     result = read_result(path)
     assert result.identical(xr.load_dataset(path))
-    for words in (("report", name, "-o", "page.html"), ("export", name, "-o", "csv"), ("export", name, "-o", "x.xlsx")):
-        assert hyopt(*words).exit_code == 0, words
+    assert (hyopt("report", name, "-o", "page.html").exit_code, hyopt("export", name, "-o", "csv").exit_code) == (0, 0)
     assert "released plant" in (tmp_path / "page.html").read_text("utf-8")
     assert {f"{key}.csv" for key in result if result[key].size} <= {path.name for path in tmp_path.glob("csv/*")}
-    assert len(openpyxl.load_workbook("x.xlsx", read_only=True).sheetnames) > 1
     if result.kind in WITH_A_DISPATCH:
         assert verify(path)["failure_message"].values.tolist() == []
 
@@ -76,3 +75,10 @@ def test_a_result_opens_whole_and_is_reported_exported_and_verified(release, nam
 @pytest.mark.parametrize(("release", "name"), [(each, name) for each in RELEASES for name in files_of(each, ".yaml")])
 def test_a_case_loads_without_warnings(release, name, tmp_path):
     assert load_case(unpacked(release, tmp_path) / name).warnings == ()
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_result_goes_into_a_workbook(release, hyopt, tmp_path):
+    result = read_result(unpacked(release, tmp_path) / "solution.nc")
+    assert hyopt("export", "solution.nc", "-o", "x.xlsx").exit_code == 0
+    assert pd.read_excel("x.xlsx", "Costs").iloc[:, -1].sum() == pytest.approx(result.objective)
