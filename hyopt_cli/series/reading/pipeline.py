@@ -1,4 +1,13 @@
-"""The entry point: a cache of data files, and the stages from a path to a column."""
+"""The entry point: a cache of data files, and the stages from a path to a column.
+
+find_sources   paths, patterns and archives to files
+open_table     bytes to named columns of cells, in tables/
+select_rows    the rows of one place, from a long table
+unfold_days    a row for each day to a row for each time
+build_axis     the UTC interval of each row, in times/
+read_column    numbers, gaps and amounts on those intervals, in values/
+read_joined    the files of one series, one after another
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -75,13 +75,13 @@ MISSING = (
 )
 
 _PART_NAMES = {
-    "year": "year|yr|yy|yyyy|jahr|år|aar|année|annee|año|anno|jaar",
+    "year": "year|yr|yy|(?:year .* )?yyyy|jahr|år|aar|année|annee|año|anno|jaar",
     "month": "month|mo|mon|mm|monat|måned|månad|mois|mes|mese|maand",
     "day": "day|dy|dd|tag|dag|jour|día|dia|giorno",
     "day of year": "doy|day of (?:the )?year",
     "hour": "(?:delivery |trading |operating |opr )?(?:hours?|hr)(?: ?(?:end|ending|start|starting|beginning|of day))?"
-    "|hh|h|he|stunde|time|timme|heures?|hora|ora|uur|godzina|hodina|tunti",
-    "minute": "minutes?|min|mi|minutt?|minuto",
+    "|hh(?:24)?|h|he|stunde|time|timme|heures?|hora|ora|uur|godzina|hodina|tunti",
+    "minute": "minutes?|min|mi(?: format.*)?|minutt?|minuto",
 }
 _TIME_NAME = re.compile(
     r"(?:^|[^a-zå])(?:t|ts|utc|mtu|hour|day|period|snapshots?|epoch|unix|datum|dato|fecha|zeit\w*|uhrzeit|tid\w*"

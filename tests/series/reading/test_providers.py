@@ -34,6 +34,8 @@ SAME_HOURS = {
     "a gas day": rows("day,time,x", from_six, first=360),
     "a packed clock": rows("date,UTC,x", lambda t: f"{t:%F},{100 * t.hour}", first=360),
     "a column of AM and PM": rows("date,time,half,x", "%F,%I:%M,%p", first=360),
+    "hours with a word": rows("date,Hour Ending,x", lambda t: f"{t:%F},Hour {t.hour + 1:02}", first=360),
+    "parts under long names": rows("Year Month Day Hour Minutes in YYYY,MM,DD,HH24,MI format,x", "%Y,%m,%d,%H,%M", first=360),
     "a short year first": rows("time,x", "%y/%m/%d %R", first=360),
     "both ends as digits": rows("TIMESTAMP_START,TIMESTAMP_END,x", "%Y%m%d%H00,%Y%m%d%H59", first=360),
 }
@@ -59,6 +61,22 @@ def test_one_day_of_two_places_is_no_gas_day(refusal):
 
 def test_instants_at_nine_past_are_no_ends(read, edges):
     assert edges(read(rows("time,x", "%F %R", first=9)))[0] == "2030-07-14 00:09"
+
+
+def test_decimal_hours(read):
+    column = read(rows("date,hour,x", lambda t: f"{t:%F},{t.hour + t.minute / 60:.2f}", 96, 30))
+    assert set(np.diff(column.edges)) == {1800}
+
+
+@pytest.mark.parametrize("form", ["%R", lambda time: (time - START).seconds])
+def test_rows_without_dates_that_show_their_step(read, warned, form):
+    assert "`step`" in warned(read(rows("time,x", form, 8, 15), "x", start=START))
+    assert not read(rows("time,x", form, 8, 15), "x", start=START, step=900).warnings
+    assert not read(rows("time,x", form, 8, 60), "x", start=START).warnings
+
+
+def test_periods_with_letters_are_not_offered_as_places(refusal):
+    assert "`time_column`" in refusal(rows("date,period,x", lambda t: f"{t:%F},H{t.hour}Q{t.minute // 15}", 192, 15))
 
 
 def test_ends_of_a_download_that_stops_at_any_time(read, warned):

@@ -108,7 +108,10 @@ def _highest(numbers: pl.Series) -> int:
 
 
 def _hours(table: Table, columns: list[int]) -> Clock:
-    hours = whole_numbers(table, columns[0]).str.replace(r"^[hH][eE]? ?", "").str.replace(r"^$", "?")
+    hours = whole_numbers(table, columns[0]).str.replace(r"(?i)^h(?:our|r|e)? ?", "").str.replace(r"^$", "?")
+    decimal = hours.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+    if len(columns) == 1 and (decimal % 1 == 0.5).any() and (decimal % 0.25 == 0).all():  # 1.50 is 01:30
+        return Clock(_as_clock((decimal * HOUR).cast(pl.Int64, strict=False)), columns, marks_by_name(table.names[columns[0]]))
     if len(columns) > 1:
         minutes = whole_numbers(table, columns[1]).str.zfill(2)
         if (minutes == "60").any():  # the end of hours that count from 1

@@ -10,10 +10,14 @@ from hyopt_cli.errors import InputError
 from hyopt_cli.series.reading.long_tables import where_advice
 from hyopt_cli.series.reading.table import Table, mostly
 from hyopt_cli.series.reading.times.time_columns import TimeColumns
-from hyopt_cli.series.reading.vocabulary import is_number, name_words
+from hyopt_cli.series.reading.vocabulary import name_words
 
 _MAX_LISTED = 5
 _SEASON_FLAG = re.compile(r"dst|repeat|daylight|summer|time ?zone|\btz\b|offset")
+
+
+def _has_digit(cell: str) -> bool:
+    return any(map(str.isdecimal, cell))
 
 
 def duplicates_error(
@@ -27,7 +31,7 @@ def duplicates_error(
     hours = np.unique(starts[repeats] // HOUR)
     like_autumn = not many and bool((np.diff(repeats) > 1).all() and (np.diff(hours) > 300 * 24).all())
     if columns.daily and len(starts) >= 23 * (len(starts) - len(repeats)):  # numbers may be hours or periods
-        flags += [index for index in range(len(table.names)) if mostly(is_number, table.sample(index))]
+        flags += [index for index in range(len(table.names)) if mostly(_has_digit, table.sample(index))]
     if not like_autumn and (advice := where_advice(table, starts, positions, {*columns.others, *flags})):
         return table.error(f"The time {columns.text[int(positions[repeats[0]])]} comes more than once. {advice}")
     if many and columns.daily:

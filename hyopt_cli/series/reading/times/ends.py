@@ -25,6 +25,8 @@ def past_midnight(stamps: Stamps, positions: Ints) -> Stamps:
 
     `positions` are the rows from the oldest to the newest.
     """
+    if (stamps.wall[1:] > stamps.wall[:-1]).all():
+        return stamps
     days, clock = stamps.days[positions], stamps.clock[positions]
     opens = np.diff(days, prepend=days[0] - 1) != 0
     wraps = ~opens & (np.diff(clock, prepend=0) <= HOUR - DAY)
@@ -44,9 +46,9 @@ def past_midnight(stamps: Stamps, positions: Ints) -> Stamps:
 
 def from_last_moments(columns: TimeColumns, stamps: Stamps, setting: Marks | None) -> tuple[TimeColumns, Stamps]:
     """00:59 and 00:59:59 are the last moment of an interval that ends at 01:00. Some files write only 24:00 so."""
-    short = -stamps.clock % _ROUND_STEP
-    if not short.any() or setting not in (None, "end") or columns.marks == "start":
+    if stamps.clock.max() % _ROUND_STEP == 0 or setting not in (None, "end") or columns.marks == "start":
         return columns, stamps
+    short = -stamps.clock % _ROUND_STEP
     rounded = replace(stamps, clock=stamps.clock + short)
     # Hourly stamps at nine minutes past are instants.
     is_last = np.isin(short, (1, 60)) & (rounded.clock % np.gcd.reduce(np.diff(rounded.wall), initial=HOUR) == 0)

@@ -1,5 +1,7 @@
 """Dates the rows of a table without stamps: as a typical year, or from `start` and `step`."""
 
+import re
+
 import numpy as np
 
 from hyopt_cli.clock import DAY, HOUR, format_duration, format_instant
@@ -8,7 +10,7 @@ from hyopt_cli.series.reading.options import ReadOptions
 from hyopt_cli.series.reading.table import Table, mostly, quote
 from hyopt_cli.series.reading.times.axis import Axis
 from hyopt_cli.series.reading.times.zones import Zone
-from hyopt_cli.series.reading.vocabulary import is_date, is_number, is_time_name
+from hyopt_cli.series.reading.vocabulary import is_clock, is_date, is_number, is_time_name
 
 _LAST_INSTANT = int(np.datetime64("2251", "s").astype(np.int64))
 
@@ -59,10 +61,25 @@ def _unread_stamps(table: Table) -> str:
     return ""
 
 
+def _not_hourly(table: Table) -> str:
+    """The name of a column of clocks, or of time elapsed in hours, minutes or seconds, that shows another step."""
+    for index, name in enumerate(table.names):
+        cells = table.head(index, 2) if is_time_name(name) and len(table.rows) > 1 else [""]
+        if all(map(is_clock, cells)) and len({cell.partition(":")[2][:2] for cell in cells}) > 1:
+            return name
+        numbers = [float(cell) for cell in cells if re.fullmatch(r"\d+(?:\.\d+)?", cell)]
+        if numbers[1:] and numbers[1] - numbers[0] not in (0, 1, 60, 100, HOUR):
+            return name
+    return ""
+
+
 def _doubts(table: Table, options: ReadOptions) -> list[str]:
     if options.start is None and options.step is None and (unread := _unread_stamps(table)):
         cure = "Write it like 2030-01-31 23:00, or set `start` and `step`."
         return [f"{unread} So the rows are taken to run from 1 January. {cure}"]
+    year = steps_a_year(len(table.rows))
+    if options.step is None and (not year or year[0] == HOUR) and (name := _not_hourly(table)):
+        return [f"The rows are read as hours, but '{name}' does not move on by an hour from row to row. Set `step`."]
     distances = np.diff(table.rows)
     if options.start is not None and not options.where and len(distances) and np.ptp(distances):
         row = table.rows[(distances > distances.min()).argmax()]

@@ -86,7 +86,8 @@ def _declared(table: Table, values: Floats) -> list[float]:
 
 def _suspects(values: Floats) -> tuple[list[float], float, float]:
     """The usual codes among the values, and the range of the others."""
-    found = np.flatnonzero(np.isin(values, list(_USUAL)) | (np.abs(values) >= _FILL_VALUE))
+    large = np.flatnonzero((values <= -9) | (values >= 99))
+    found = large[np.isin(values[large], list(_USUAL)) | (np.abs(values[large]) >= _FILL_VALUE)]
     if not len(found):
         return [], 0, 0
     numbers = [_USUAL.get(number, float(f"{number:.8g}")) for number in np.unique(values[found])[:_MOST_CODES].tolist()]
