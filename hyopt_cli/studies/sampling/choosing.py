@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 from hyopt_cli.case.time import Selection
 from hyopt_cli.clock import HOUR, format_instant
 from hyopt_cli.inputs.loaded import Case
-from hyopt_cli.inputs.operated import all_of, chosen_by, histories, with_stretches
+from hyopt_cli.inputs.other_scenarios import all_of, chosen_by, histories, with_stretches
 from hyopt_cli.scenarios.generation.generator import Model
 from hyopt_cli.scenarios.generation.periods import Periods
 from hyopt_cli.scenarios.history import History
-from hyopt_cli.scenarios.layout import Stretches
+from hyopt_cli.scenarios.placing import Stretches
 from hyopt_cli.scenarios.selection import select, series_weights
 from hyopt_cli.scenarios.statistics import generation_figures, selection_errors
 from hyopt_cli.scenarios.stretch import Stretch

@@ -10,7 +10,7 @@ import numpy as np
 from hyopt_cli.case.time import Selection
 from hyopt_cli.errors import InfeasibleError, InputError, LimitError, NumericalError, UnboundedError, WorkerLostError
 from hyopt_cli.inputs.loaded import Case
-from hyopt_cli.inputs.operated import all_of, chosen_by, histories, with_stretches
+from hyopt_cli.inputs.other_scenarios import all_of, chosen_by, histories, with_stretches
 from hyopt_cli.results.stability import SEEDLESS, stability_dataset
 from hyopt_cli.results.summary import by_node, finite_or_none
 from hyopt_cli.scenarios.history import History

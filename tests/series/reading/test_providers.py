@@ -35,7 +35,9 @@ SAME_HOURS = {
     "a packed clock": rows("date,UTC,x", lambda t: f"{t:%F},{100 * t.hour}", first=360),
     "a column of AM and PM": rows("date,time,half,x", "%F,%I:%M,%p", first=360),
     "hours with a word": rows("date,Hour Ending,x", lambda t: f"{t:%F},Hour {t.hour + 1:02}", first=360),
-    "parts under long names": rows("Year Month Day Hour Minutes in YYYY,MM,DD,HH24,MI format,x", "%Y,%m,%d,%H,%M", first=360),
+    "parts under long names": rows(
+        "Year Month Day Hour Minutes in YYYY,MM,DD,HH24,MI format,x", "%Y,%m,%d,%H,%M", first=360
+    ),
     "a short year first": rows("time,x", "%y/%m/%d %R", first=360),
     "both ends as digits": rows("TIMESTAMP_START,TIMESTAMP_END,x", "%Y%m%d%H00,%Y%m%d%H59", first=360),
 }
