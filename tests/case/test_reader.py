@@ -77,7 +77,8 @@ def test_broken_yaml_is_located(problems, addition, line, words):
     assert words in problem.message
 
 
-def test_an_alias_bomb_is_refused(problems):
+def test_an_alias_bomb_is_refused(problems, monkeypatch):
+    monkeypatch.setattr("hyopt_cli.case.reader.MAX_VALUES", 10_000)
     levels = [f"l{n}: &l{n} [{', '.join([f'*l{n - 1}'] * 9)}]" for n in range(1, 12)]
     (problem,) = problems("\n".join(["l0: &l0 x", *levels]))
     assert "aliases expanded" in problem.message

@@ -63,5 +63,5 @@ def test_the_report_draws_each_quarter_against_its_slices(hyopt, tmp_path, year)
     assert hours == pytest.approx(np.quantile(year[:, 0].reshape(4, -1), 1 - curves["exceeded"], axis=1).T, abs=0.005)
     written = pd.read_csv("new-slices.csv")["load"].to_numpy().reshape(4, 12)
     assert slices[:, (np.arange(12) * 200 + 100) // 12] == pytest.approx(written, abs=1e-5)
-    traces = data_in(Path("slices.html"), "Each quarter against its slices")[0]["figures"][0]["data"]
+    traces = data_in(Path("slices.html"), "Each quarter against its slices")[0][0]["data"]
     assert [y for y in traces[1]["y"] if y is not None] == pytest.approx(slices.ravel(), abs=1e-6)
