@@ -21,7 +21,7 @@ from hyopt_cli.horizon.tree import build_tree
 from hyopt_cli.inputs.checks import find_faults
 from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.inputs.warnings import find_warnings
-from hyopt_cli.scenarios.layout import laid_out
+from hyopt_cli.scenarios.placing import laid_out
 from hyopt_cli.scenarios.stretch import Stretch
 from hyopt_cli.series.loading import read_series, transformed
 

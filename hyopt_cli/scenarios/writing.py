@@ -15,7 +15,7 @@ from hyopt_cli.case.time import SCENARIO_SOURCES
 from hyopt_cli.clock import HOUR, HOURS_PER_YEAR, format_duration, format_instant
 from hyopt_cli.errors import InputError, Problem
 from hyopt_cli.files import as_spreadsheet_text, check_writable, replacing
-from hyopt_cli.scenarios.layout import BEFORE_MADE_UP_TIME, Stretches, laid_out
+from hyopt_cli.scenarios.placing import BEFORE_MADE_UP_TIME, Stretches, laid_out
 from hyopt_cli.scenarios.stretch import Stretch
 from hyopt_cli.series.loading import data_path
 from hyopt_cli.series.timeseries import TimeSeries
