@@ -10,7 +10,7 @@ from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.results.attributes import attributes_of
 from hyopt_cli.results.coordinates import text
 from hyopt_cli.scenarios.history import History
-from hyopt_cli.scenarios.layout import Stretches
+from hyopt_cli.scenarios.placing import Stretches
 from hyopt_cli.scenarios.statistics import CURVE_LEVELS, duration_curves
 from hyopt_cli.scenarios.time_slices import QUARTERS, quarter_curves
 

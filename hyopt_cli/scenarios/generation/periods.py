@@ -8,7 +8,7 @@ from hyopt_cli.clock import DAY, YEAR, format_duration
 from hyopt_cli.errors import did_you_mean
 from hyopt_cli.scenarios.generation.generator import Model, fitted
 from hyopt_cli.scenarios.history import History
-from hyopt_cli.scenarios.layout import BEFORE_MADE_UP_TIME, next_start
+from hyopt_cli.scenarios.placing import BEFORE_MADE_UP_TIME, next_start
 from hyopt_cli.scenarios.stretch import SelectionError, Stretch
 
 MOST_YEARS = 200
