@@ -39,13 +39,13 @@ _READ = {
     "GlobalConstraint": "type investment_period bus carrier_attribute sense constant",
 }
 _WITHOUT_BEARING = {
-    "labels": "type color nice_name length terrain_factor weight",
-    "the non-linear power flow": "control q_set v_mag_pu_set v_mag_pu_min v_mag_pu_max v_ang_min g b tap_side",
-    "investment periods": (
-        "build_year max_growth max_relative_growth e_initial_per_period e_cyclic_per_period "
-        "state_of_charge_initial_per_period cyclic_state_of_charge_per_period"
-    ),
-    "what is refused itself": "maintenance_duration maintenance_pu maintenance_events cyclic_delay",
+    *("type", "color", "nice_name", "length", "terrain_factor", "weight"),
+    # For the non-linear power flow:
+    *("control", "q_set", "v_mag_pu_set", "v_mag_pu_min", "v_mag_pu_max", "v_ang_min", "g", "b", "tap_side"),
+    # For investment periods, maintenance and delays, which are refused themselves:
+    *("build_year", "max_growth", "max_relative_growth", "e_initial_per_period", "e_cyclic_per_period"),
+    *("state_of_charge_initial_per_period", "cyclic_state_of_charge_per_period"),
+    *("maintenance_duration", "maintenance_pu", "maintenance_events", "cyclic_delay"),
 }
 _REASONS = {
     "marginal_cost_quadratic": "hyopt's costs are linear. Split the component into steps of rising cost.",
@@ -56,6 +56,17 @@ _UNKNOWN = "hyopt does not know this attribute. Leave it at its default."
 _IN_REACTANCES = {"LineType", "TransformerType", "SubNetwork"}
 _NOT_OPTIMISED = {"ShuntImpedance", "Shape"}
 _ADDED_BY_PYPSA = {"Line.v_nom"}
+
+
+def is_known(kind: str, attribute: str) -> bool:
+    """Whether it has been decided what becomes of it."""
+    decided = {*_READ.get(kind, "").split(), *_WITHOUT_BEARING, *_REASONS}
+    return kind in _IN_REACTANCES | _NOT_OPTIMISED or _family(attribute) in decided
+
+
+def _family(attribute: str) -> str:
+    """Further ports, such as bus2 and efficiency2, are read as the first is."""
+    return re.sub(r"\d+$", "", attribute)
 
 
 def check_attributes(tables: Mapping[str, Table], *, is_from_newer_pypsa: bool) -> list[Problem]:
@@ -86,10 +97,10 @@ def check_attributes(tables: Mapping[str, Table], *, is_from_newer_pypsa: bool) 
 def _check_table(table: Table, is_from_newer_pypsa: bool) -> Iterator[str]:
     """Yields the attributes that are set and have no bearing."""
     component, read = table.component, _READ[table.kind].split()
-    status, idle = component.defaults["status"].to_dict(), " ".join(_WITHOUT_BEARING.values()).split()
+    status = component.defaults["status"].to_dict()
     with_series = [attribute for attribute, frame in component.dynamic.items() if not frame.empty]
     for attribute in dict.fromkeys([*component.static.columns, *with_series]):
-        family = re.sub(r"\d+$", "", attribute)  # bus2 and efficiency2 are read as bus and efficiency are
+        family = _family(attribute)
         if attribute not in status:
             if table.kind == "Bus" and attribute.startswith(("nom_min_", "nom_max_")):
                 reason = "PyPSA is retiring this. Use a global constraint of type tech_capacity_expansion_limit."
@@ -102,7 +113,7 @@ def _check_table(table: Table, is_from_newer_pypsa: bool) -> Iterator[str]:
             continue
         elif family in read:
             _check_series(table, attribute)
-        elif family not in idle:
+        elif family in _REASONS or not is_known(table.kind, attribute):
             _refuse_where_set(table, attribute, _REASONS.get(family, _UNKNOWN))
         elif attribute != "control" and any(_where_set(table, attribute)):  # PyPSA sets `control` itself
             yield attribute

@@ -8,7 +8,7 @@ import numpy as np
 from hyopt_cli.arrays import Floats
 from hyopt_cli.clock import format_duration
 from hyopt_cli.pypsa_exchange.assets import Asset
-from hyopt_cli.pypsa_exchange.draft import Draft, plain, without
+from hyopt_cli.pypsa_exchange.draft import Draft, Sense, plain, without
 from hyopt_cli.pypsa_exchange.linear import Grid, Linear, differ, steady
 from hyopt_cli.pypsa_exchange.parts.ramps import has_ramp, ramp_limits, ramp_of
 from hyopt_cli.pypsa_exchange.parts.sizes import Size
@@ -95,7 +95,7 @@ def _continue_history(units: Units, snapshots: dict[str, int]) -> None:
         # A switch in the first snapshot lasts too: then the next ones, taken together, are in its state.
         following = first(snapshots[other]) - first()
         if excess := units.running(following - first() * following.sum(), f"min_{other}_time"):
-            sense: Any = "<=" if units.before else ">="
+            sense: Sense = "<=" if units.before else ">="
             draft.require_in_sum(f"{units.name} first switch", excess, draft.timing.hours, sense, 0.0)
 
 
@@ -138,11 +138,9 @@ def _ramp(units: Units, min_load: float) -> float | None:
     if units.module:
         asset.refuse("ramp_limit_up", _WITH_MODULES, "all ramp limits")
         return None
-    if has_ramp(asset, from_rest) and (ramp := ramp_of(draft, asset, from_rest)) is None:
+    ramp = ramp_of(draft, asset, from_rest) if has_ramp(asset, from_rest) else top / float(draft.timing.hours.min())
+    if ramp is None:
         return None
-    if not has_ramp(asset, from_rest):
-        ramp = top / float(draft.timing.hours.min())
-    assert ramp is not None
     most = np.minimum(np.maximum(ramp * draft.timing.hours, min_load), top)
     if differ(min(start, top), most) or differ(min(stop, top), most) or least > min_load:
         reason = (

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from typing import cast
 
 import numpy as np
 
@@ -19,11 +18,14 @@ _TRANSMISSION = {
     "transmission_volume_expansion_limit": "length",
     "transmission_expansion_cost_limit": "periodized_cost",
 }
-_SENSES = {"<=": "<=", ">=": ">=", "==": "==", "=": "=="}
+_SOURCES = ("Generator", "StorageUnit", "Store")
+_SENSES: dict[str, Sense] = {"<=": "<=", ">=": ">=", "==": "==", "=": "=="}
 
 
 def carrier_values(tables: Tables, attribute: str) -> dict[str, Floats]:
-    return {carrier.name: carrier.grid(attribute) for carrier in tables["Carrier"]}
+    """Of those that a generator or a storage has. Others often lack a value."""
+    used = {asset.text("carrier") for kind in _SOURCES for asset in tables[kind]}
+    return {carrier.name: carrier.grid(attribute) for carrier in tables["Carrier"] if carrier.name in used}
 
 
 def add_global_constraint(draft: Draft, asset: Asset, tables: Tables) -> bool:
@@ -33,7 +35,7 @@ def add_global_constraint(draft: Draft, asset: Asset, tables: Tables) -> bool:
         raise UnfitError("investment_period", "The network has no investment periods. Leave it empty.")
     if asset.text("sense") not in _SENSES:
         raise UnfitError("sense", "It must be <=, >= or ==. Correct it.")
-    sense = cast(Sense, _SENSES[asset.text("sense")])
+    sense = _SENSES[asset.text("sense")]
     if kind in ("primary_energy", "operational_limit"):
         if kind == "primary_energy" and not tables["Carrier"].has(subject):
             raise UnfitError("carrier_attribute", "Carriers have no such attribute. Correct it.")
@@ -61,7 +63,7 @@ def add_global_constraint(draft: Draft, asset: Asset, tables: Tables) -> bool:
 
 def _amounts(draft: Draft, tables: Tables, factors: Mapping[str, Grid], *, of_fuel: bool) -> Iterator[Linear]:
     """In each snapshot: what generators make or burn, and what storage loses for good."""
-    for kind in ("Generator", "StorageUnit", "Store"):
+    for kind in _SOURCES:
         for asset in tables[kind]:
             if not np.any(factor := factors.get(asset.text("carrier"), 0.0)):
                 continue

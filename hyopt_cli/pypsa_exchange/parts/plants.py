@@ -1,5 +1,6 @@
 """What generators, links and processes share: a flow one way, between two shares of a capacity."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -24,21 +25,23 @@ def share_keys(draft: Draft, name: str, low: Grid, high: Grid) -> dict[str, Any]
     return without({key: draft.profile(own, key, name) for key, own in keys.items()}, availability=1, min_load=0)
 
 
-def plant_keys(draft: Draft, asset: Asset, size: Size, shares: tuple[Floats, Floats], flow: Linear, gain: float) -> Any:
+def plant_keys(
+    draft: Draft, asset: Asset, size: Size, shares: tuple[Floats, Floats], flow: Linear, gain: float
+) -> dict[str, Any]:
     """For a component that flows one way. The plant's `flow` is `gain` times PyPSA's, without its sign."""
     name, room = draft.components[asset.key], headroom(*shares)
     low, high = (share / room for share in shares)
-    capacity, _ = size.place(draft, asset, name, gain * room)
     units = Units(draft, asset, size, shares, flow / gain, gain)
     if asset.flag("committable") and (committed := commitment_of(units)):
         commitment, ramp = committed
         commitment["min_load"] = plain(commitment["min_load"] / room)
         keys = share_keys(draft, name, 0.0, high) | {"commitment": without(commitment, min_load=0)}
+        size = replace(size, least=max(size.least, size.module * units.before))  # PyPSA builds the unit that ran
+    elif asset.flag("committable"):  # it is dropped, and the plant can still stand idle
+        keys, ramp = share_keys(draft, name, 0.0, high), None
     else:
-        # Where commitment is dropped, the plant can still stand idle.
-        keys, ramp = share_keys(draft, name, 0.0 if asset.flag("committable") else low, high), None
-        if not asset.flag("committable"):
-            ramp = ramp_of(draft, asset, shares)
+        keys, ramp = share_keys(draft, name, low, high), ramp_of(draft, asset, shares)
+    capacity, _ = size.place(draft, asset, name, gain * room)
     return {"capacity": capacity} | keys | {"ramp": None if ramp is None else plain(ramp / room)}
 
 

@@ -31,9 +31,9 @@ def ramp_of(draft: Draft, asset: Asset, shares: tuple[Floats, Floats]) -> float 
         return None
     if not np.isnan(asset.grid("p_init")).all():
         asset.refuse("p_init", "In hyopt no ramp leads into the first step. Use p_set for the first snapshot.")
-    if len(draft.timing.hours) == 1:
-        return None
-    up, down = (np.broadcast_to(limit / draft.timing.hours, draft.timing.shape)[:, 1:] for limit in ramp_limits(asset))
+    timing = draft.timing
+    later = slice(min(1, timing.shape[1] - 1), None)  # no ramp leads into the first snapshot
+    up, down = (np.broadcast_to(limit / timing.hours, timing.shape)[:, later] for limit in ramp_limits(asset))
     if differ(up, down):
         reason = "It differs from ramp_limit_down, and hyopt has one ramp for both ways. Make them equal."
     elif (ramp := steady(up)) is None or ramp < 0:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hyopt_cli.arrays import Floats
 from hyopt_cli.pypsa_exchange.assets import Asset
 from hyopt_cli.pypsa_exchange.draft import Draft, plain, without
 from hyopt_cli.pypsa_exchange.linear import Linear
@@ -82,7 +83,7 @@ def _yearly_cost(draft: Draft, asset: Asset) -> float:
     return cost / draft.timing.years if 0 < cost < math.inf else 0
 
 
-def shares_of(asset: Asset, size: Size, lower: str, upper: str) -> tuple[Any, Any]:
+def shares_of(asset: Asset, size: Size, lower: str, upper: str) -> tuple[Floats, Floats]:
     """The least and the most of a flow or a level, as shares of the nominal capacity."""
     low, high = asset.grid(lower), asset.grid(upper)
     if (low > high).any():

@@ -34,15 +34,10 @@ def read_folder(folder: Path, empty_network: Any) -> tuple[xr.Dataset, list[Path
         reader.add_component(component.list_name, component.defaults)
     if reader.problems:
         raise InputError(*reader.problems)
-    unread = [
-        file for name, file in reader.unread.items() if name.endswith(".csv") and name != "investment_periods.csv"
-    ]
-    for file in unread:
-        if re.split(r"[-.]", file.name.lower())[0] + ".csv" not in files or "-" not in file.name:
-            cause = "PyPSA reads no file of this name, so it is left out."
-        else:
-            cause = "It is for no attribute that PyPSA knows, so it is left out."
-        reader.warnings.append(Problem(f"{cause} If it belongs to the network, correct its name.", str(file)))
+    for name, file in reader.unread.items():
+        if name.endswith(".csv") and name != "investment_periods.csv":  # PyPSA may write one without periods
+            message = "No part of the network has this file name, so it is left out. If it belongs, correct the name."
+            reader.warnings.append(Problem(message, str(file)))
     return xr.Dataset(reader.variables, attrs=reader.attributes), list(files.values()), reader.warnings
 
 
