@@ -87,6 +87,7 @@ variants:
   # No steady demand: 8,000 t a year, whenever it is cheapest.
   yearly-target:
     loads: null
+    economics.product: hydrogen                 # it sells power too, so the product must be named
     markets.offtake: {bus: hydrogen, sell_price: 0, max_sell: 2500}
     limits.output: {terms: {sold: {offtake: 1}}, min: 8e6}
   # Two weeks in four-hour steps, for a quick look.

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 _SCALES = ((1e6, "million"), (1e9, "billion"), (1e12, "trillion"))
 _ALMOST = 0.99995  # what four digits round up to 1
@@ -49,8 +49,13 @@ def scaled_unit(largest: float, unit: str) -> tuple[float, str]:
         while abs(largest) >= 1e4 * 1e3 ** (at - given) and at + 1 < len(_PREFIXES):
             at += 1
         return 1e3 ** (at - given), _PREFIXES[at] + match[2]
+    return scaled_money(largest, unit)
+
+
+def scaled_money(largest: float, currency: str) -> tuple[float, str]:
+    """Likewise: 1e9 and billion EUR."""
     factor, word = scale_of(largest)
-    return factor, f"{word} {unit}".strip()
+    return factor, f"{word} {currency}".strip()
 
 
 def quantity(amount: float, unit: str) -> str:
@@ -60,6 +65,11 @@ def quantity(amount: float, unit: str) -> str:
 
 def counted(number: float, noun: str, digits: int = 4) -> str:
     return f"{figure(number, digits)} {noun}{'s' * (figure(number, digits) != '1')}"
+
+
+def listed(items: Sequence[str]) -> str:
+    """a, b and c."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def in_columns(numbers: Iterable[float]) -> list[str]:

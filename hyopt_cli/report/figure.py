@@ -77,6 +77,8 @@ def bar_figure(traces: Iterable[Trace], names: list[str], title: str, **layout: 
 
 def as_json_data(value: Any) -> Any:
     """With text escaped, numbers cut to seven digits, and null for those that JSON lacks."""
+    if isinstance(value, float):  # first, as most are
+        return float(f"{value:.7g}") if math.isfinite(value) else None
     if isinstance(value, Template):
         return str(value)
     if isinstance(value, str):
@@ -85,6 +87,4 @@ def as_json_data(value: Any) -> Any:
         return {key: as_json_data(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return list(map(as_json_data, value))
-    if isinstance(value, float):
-        return float(f"{value:.7g}") if math.isfinite(value) else None
     return value if value is None or isinstance(value, int) else as_json_data(np.asarray(value).tolist())

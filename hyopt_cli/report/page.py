@@ -6,6 +6,7 @@ import json
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -35,9 +36,8 @@ def write_report(results: Iterable[tuple[Path, xr.Dataset]], path: Path, most_by
 def _page(outline: Outline, most_bytes: int) -> bytes:
     """Fewer results are shown in full if that leaves no room for their timelines."""
     timelines = [b for c in outline.chapters for s in c.sections for b in s.blocks if isinstance(b, Timeline)]
-    room = most_bytes - len(
-        _rendered(outline, {timeline: (replace(timeline, merged=10**6), "") for timeline in timelines})
-    )
+    without_data = {timeline: (replace(timeline, merged=10**6), "") for timeline in timelines}
+    room = most_bytes - len(_rendered(outline, without_data))
     if room < _LEAST_FOR_TIMELINES and len(outline.chapters) > 1:
         return _page(replace(outline, chapters=outline.chapters[: len(outline.chapters) // 2]), most_bytes)
     fitted = {}
@@ -60,20 +60,23 @@ def _fitted(timeline: Timeline, room: float) -> tuple[Timeline, str]:
 
 
 def _rendered(outline: Outline, timelines: dict[Timeline, tuple[Timeline, str]]) -> bytes:
+    return _template().render(outline=outline, timelines=timelines).encode(errors="replace")
+
+
+@cache
+def _template() -> jinja2.Template:
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     scripts = [(files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8"), _asset("page.js")]
     digests = (base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts)
-    page = environment.from_string(_asset("page.html")).render(
-        outline=outline,
-        timelines=timelines,
-        kind_of=lambda block: type(block).__name__,
-        chart_data=_chart_data,
-        scripts=scripts,
-        allowed_scripts=" ".join(f"'sha256-{digest}'" for digest in digests),
-        style=_asset("page.css"),
-        version=__version__,
-    )
-    return page.encode(errors="replace")
+    fixed = {
+        "kind_of": lambda block: type(block).__name__,
+        "chart_data": _chart_data,
+        "scripts": scripts,
+        "allowed_scripts": " ".join(f"'sha256-{digest}'" for digest in digests),
+        "style": _asset("page.css"),
+        "version": __version__,
+    }
+    return environment.from_string(_asset("page.html"), fixed)
 
 
 def _chart_data(chart: Chart) -> str:

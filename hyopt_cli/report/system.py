@@ -14,8 +14,7 @@ from hyopt_cli.figures import scaled_unit
 from hyopt_cli.report.content import MOST_VIEWS
 from hyopt_cli.report.figure import ALARM, MUTED, PALETTE, colour
 from hyopt_cli.results.performance import feeds_of
-from hyopt_cli.results.stored_case import StoredCase
-from hyopt_cli.results.summary import first_steps
+from hyopt_cli.results.stored_case import StoredCase, first_steps
 from hyopt_cli.results.technologies import label_of, shown_sizes
 from hyopt_cli.results.units import rate_unit
 
@@ -31,7 +30,7 @@ class System:
 
     def __getitem__(self, name: str) -> Any:
         """A variable or coordinate as an array."""
-        return self.result[name].to_numpy()
+        return self.result.variables[name].to_numpy()
 
     def of(self, variable: str, member: str) -> Floats:
         return self.case.of(variable, member)
@@ -51,7 +50,7 @@ class System:
     @cached_property
     def share_of_time(self) -> Floats:
         """By step, expected over the whole horizon."""
-        hours = self["hours_per_year"] * (self["node_probability"] * self["node_duration"])[self.step_node]
+        hours = self.case.hours("node_duration")
         return np.asarray(hours / hours.sum())
 
     def demand(self, bus: str) -> Floats:
@@ -109,11 +108,12 @@ class System:
         return [(name, np.where(np.abs(rates) > noise, rates, 0)) for name, rates in flows if abs(rates).max() > noise]
 
     def _flows(self, bus: str) -> Iterator[tuple[str, Floats]]:
-        """Those of one technology and direction are one."""
-        summed: dict[tuple[str, bool], Floats] = {}
+        """Those of one technology and direction are one. Its links are netted, or transit would dwarf the rest."""
+        summed: dict[tuple[str, bool | None], Floats] = {}
         for name, _, rates in feeds_of(self.case, bus):
-            key = label_of(self.case, name), bool(rates.sum() > 0)
+            key = label_of(self.case, name), None if name in self.spec.links else bool(rates.sum() > 0)
             summed[key] = summed[key] + rates if key in summed else rates
-        yield from ((label, rates) for (label, _), rates in summed.items())
+        for (label, _), rates in summed.items():
+            yield from ((label, rates.clip(min=0)), (label, rates.clip(max=0)))
         yield SPILL, -self.of("spill", bus)
         yield NOT_SERVED, self.unserved(bus)

@@ -8,12 +8,13 @@ import numpy as np
 import xarray as xr
 
 from hyopt_cli.arrays import Floats
-from hyopt_cli.figures import figure, money, percent
+from hyopt_cli.figures import figure, listed, money, percent, scaled_unit
 from hyopt_cli.model.build import Model
 from hyopt_cli.results.attributes import attributes_of
 from hyopt_cli.results.coordinates import component_coordinates, text
 from hyopt_cli.results.summary import Summary, by_node, finite_or_none
 from hyopt_cli.results.units import common_unit
+from hyopt_cli.results.wording import TextTable
 
 _DUST = 1e-6  # of the largest capacity in that unit
 _MOST_NAMED = 6
@@ -86,7 +87,7 @@ class Span:
 
 
 def spans_of(result: xr.Dataset) -> Iterator[Span]:
-    """Node by node, with what is only rounding shown as 0."""
+    """Node by node, in units that keep them short, and with what is only rounding shown as 0."""
     units, sizes = result["component_unit"].to_numpy(), result["capacity"].to_numpy()
     dust = _DUST * np.array([sizes[0, units == unit].max() for unit in units])
     ends, proven = result["range"].to_numpy(), result["range_bound"].to_numpy()
@@ -96,8 +97,9 @@ def spans_of(result: xr.Dataset) -> Iterator[Span]:
         )
         is_needed = low > 0 and proven[component, node, 0] > 0
         verdict = "needed" if is_needed else "open" if low > 0 else "optional" if high > 0 else "never"
-        names = result["component"].data[component], result["node"].data[node], units[component]
-        yield Span(str(names[0]), str(names[1]), str(names[2]), optimum, low, high, verdict)
+        factor, unit = scaled_unit(sizes[:, component].max(), str(units[component]))
+        names = str(result["component"].data[component]), str(result["node"].data[node])
+        yield Span(*names, unit, optimum / factor, low / factor, high / factor, verdict)
 
 
 def summarise_alternatives(result: xr.Dataset) -> Summary:
@@ -126,18 +128,17 @@ def summarise_alternatives(result: xr.Dataset) -> Summary:
     }
 
 
-def alternatives_table(result: xr.Dataset) -> tuple[list[str], list[list[str]], int]:
-    """Headers, rows, and how many columns are text."""
-    first = int(result.sizes["node"] == 1)
+def alternatives_table(result: xr.Dataset) -> TextTable:
     rows = [
         [
             *(span.node, span.component, span.unit, span.verdict),
             *(figure(span.low), figure(span.optimum), figure(span.high) if span.high < np.inf else "no limit"),
             _spread(span),
-        ][first:]
+        ]
         for span in spans_of(result)
     ]
-    return ["Node", "Capacity", "Unit", "Verdict", "Least", "Optimum", "Most", "Range"][first:], rows, 4 - first
+    headers = ["Node", "Capacity", "Unit", "Verdict", "Least", "Optimum", "Most", "Range"]
+    return TextTable(headers, rows, 4).without_lone_node(result)
 
 
 def alternatives_in_words(result: xr.Dataset) -> str:
@@ -154,7 +155,7 @@ def alternatives_in_words(result: xr.Dataset) -> str:
     ):
         names = [s.component + f" in {s.node}" * (result.sizes["node"] > 1) for s in spans if s.verdict == verdict]
         if names:
-            sentences.append(f"{words} {_listed(names)}.")
+            sentences.append(f"{words} {_named(names)}.")
     return " ".join(sentences)
 
 
@@ -164,7 +165,5 @@ def _spread(span: Span) -> str:
     return f"{span.low / span.optimum - 1:z.0%} to +{span.high / span.optimum - 1:,.0%}"
 
 
-def _listed(names: list[str]) -> str:
-    if len(names) > _MOST_NAMED:
-        return f"{len(names)} of the capacities"
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+def _named(names: list[str]) -> str:
+    return listed(names) if len(names) <= _MOST_NAMED else f"{len(names)} of the capacities"

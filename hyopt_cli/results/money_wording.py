@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hyopt_cli.case.components import Investment
-from hyopt_cli.figures import counted, figure, in_columns, money, percent, scale_of, spoken
+from hyopt_cli.figures import counted, figure, in_columns, money, percent, scaled_money, spoken
 from hyopt_cli.results.cash_flows import CashFlow
 from hyopt_cli.results.performance import throughput, trade
 from hyopt_cli.results.product import ProductCost, component_costs
@@ -37,14 +37,13 @@ def cost_table(case: StoredCase, costs: pd.DataFrame, most: int) -> TextTable:
         table = pd.concat([table, pd.DataFrame({"risk": [risk]}, ["risk"])]).fillna(0)
     cells = np.vstack([table, table.sum()])
     cells = np.column_stack([cells, cells.sum(axis=1)])
-    (factor, word), spent = scale_of(np.abs(cells).max()), cells[:-1, -1].clip(min=0).sum()
+    (factor, unit), spent = scaled_money(np.abs(cells).max(), case.currency), cells[:-1, -1].clip(min=0).sum()
     figures = np.reshape(in_columns(cells.ravel() / factor), cells.shape).tolist()
-    shares = [percent(cost / spent) if cost > 0 else "" for cost in cells[:-1, -1]]
+    shares = [f"{cost / spent:.1%}" if cost > 0 else "" for cost in cells[:-1, -1]]
     rows = [
         [name, *own, share] for name, own, share in zip([*table.index, "total"], figures, [*shares, ""], strict=True)
     ]
-    title = ", ".join(filter(None, ["Cost", f"{word} {case.currency}".strip()]))
-    return TextTable([title, *table.columns, "total", "share"], rows)
+    return TextTable([f"Cost, {unit}".strip(", "), *table.columns, "total", "share"], rows)
 
 
 def largest_rows(table: pd.DataFrame, most: int) -> pd.DataFrame:
@@ -65,14 +64,13 @@ def use_table(case: StoredCase) -> TextTable:
     sums = by_label_and_unit(case, means.assign(rates=[each.is_rate for each in sized.values()]))
     sums = sums[sums["size"] > 0]
     traded = sums[["revenue", "bill"]].to_numpy()
-    factor, word = scale_of(float(np.abs(traded).max(initial=0)))
+    factor, unit = scaled_money(float(np.abs(traded).max(initial=0)), case.currency)
     times = [figure(own, 3) for own in sums["used"] / sums["size"]]
     cells = np.reshape(in_columns(traded.ravel() / factor), (-1, 2)).tolist()
     rows = [
         [label, *([own, ""] if is_rate else ["", own]), *amounts]
         for (label, _), own, is_rate, amounts in zip(sums.index, times, sums["rates"], cells, strict=True)
     ]
-    unit = f"{word} {case.currency}".strip()
     headers = ["Use, a year", "Full-load hours", "Cycles", f"Revenue, {unit}".strip(", "), "Inputs"]
     return TextTable(headers, rows).without_empty_columns()
 
@@ -83,14 +81,13 @@ def binding_table(case: StoredCase) -> TextTable:
     units = case.result["bound_unit"].to_numpy() if len(prices) else ()
     fixed = {".".join(sized.keys) for sized in case.spec.capacities().values()}
     rows = [
-        [key, node, _per(case.currency, unit or "unit"), spoken(price)]
+        [key, node, _per(case.currency, unit), spoken(price)]
         for key, unit, own in zip(prices.index, units, prices.to_numpy(), strict=True)
         for node, price in zip(prices.columns, own, strict=True)
         if price > 0
     ]
-    headers = ["Binding", "Node", "Unit", "Room saves, a year"]
-    table = TextTable(headers, sorted(rows, key=lambda row: row[0] in fixed), 3)
-    return table if len(prices.columns) > 1 else table.without_column(1)
+    headers = ["Binding", "Node", "Unit", "One more saves, a year"]
+    return TextTable(headers, sorted(rows, key=lambda row: row[0] in fixed), 3).without_lone_node(case.result)
 
 
 def unbuilt_table(case: StoredCase) -> TextTable:
@@ -107,9 +104,9 @@ def unbuilt_table(case: StoredCase) -> TextTable:
         fall = 1 - own[node] / capex[node]
         verdict = [spoken(own[node], 3), percent(fall)] if fall < 1 else ["none", "not even if free"]
         rows.append((fall, [name, case.nodes.names[node], _per(case.currency, unit), spoken(capex[node]), *verdict]))
-    headers = ["Not built", "Node", "Unit", "Capex", "Break-even", "Least fall"]
-    table = TextTable(headers, [row for _, row in sorted(rows, key=lambda pair: pair[0])], 3)
-    return table if len(case.nodes.names) > 1 else table.without_column(1)
+    headers = ["Not built", "Node", "Unit", "Capex", "Break-even", "Must fall by"]
+    closest_first = [row for _, row in sorted(rows, key=lambda pair: pair[0])]
+    return TextTable(headers, closest_first, 3).without_lone_node(case.result)
 
 
 def product_in_words(case: StoredCase, product: ProductCost) -> str:

@@ -16,7 +16,7 @@ from hyopt_cli.case.reader import parse_yaml
 from hyopt_cli.case.spec import Spec
 from hyopt_cli.case.validation import validate_document
 from hyopt_cli.case.values import ByNode, SeriesRef, Value
-from hyopt_cli.clock import YEAR
+from hyopt_cli.clock import HOUR, YEAR
 from hyopt_cli.horizon.structure import Nodes
 
 
@@ -75,13 +75,13 @@ class StoredCase:
     def per_year(self, rates: Floats) -> Floats:
         """From rates by step to the expected amount per year in each node."""
         hours, firsts = self._steps
-        return np.add.reduceat(rates * hours, firsts)
+        return np.add.reduceat(rates * hours, firsts, axis=-1)
 
     @cached_property
     def _steps(self) -> tuple[Floats, Ints]:
         """The hours of its node's year that each stands for, and each node's first."""
-        node = self.result["step_node"].to_numpy()
-        return self.result["hours_per_year"].to_numpy(), np.flatnonzero(np.append(True, node[1:] != node[:-1]))
+        node, hours = (self.result.variables[name].to_numpy() for name in ("step_node", "hours_per_year"))
+        return hours, np.flatnonzero(np.append(True, node[1:] != node[:-1]))
 
     def per_node(self, value: Value) -> Floats:
         if not isinstance(value, ByNode):
@@ -114,6 +114,14 @@ class StoredCase:
             own = result["step_node"].to_numpy() == node
             values[own] = self.per_step(in_node[node])[own]
         return values
+
+
+def first_steps(result: xr.Dataset) -> Ints:
+    """Of each scenario, and then the number of steps."""
+    steps, scenarios = (
+        np.cumsum((result[name].to_numpy() * HOUR).round()) for name in ("duration", "scenario_duration")
+    )
+    return np.append(0, np.searchsorted(steps, scenarios) + 1)
 
 
 @lru_cache(maxsize=1)  # a command's JSON, summary and warnings each ask

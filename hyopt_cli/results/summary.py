@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hyopt_cli.arrays import Ints
-from hyopt_cli.clock import HOUR, HOURS_PER_YEAR
+from hyopt_cli.clock import HOURS_PER_YEAR
 from hyopt_cli.results.money_summary import money_summary
 from hyopt_cli.results.stored_case import StoredCase
 from hyopt_cli.results.warnings import warnings_of
 
 Summary = dict[str, Any]
+_TAILS = {"var": "value_at_risk", "cvar": "conditional_value_at_risk"}
 
 
 def summarise(result: xr.Dataset) -> Summary:
@@ -50,24 +50,13 @@ def summarise(result: xr.Dataset) -> Summary:
 def per_year(result: xr.Dataset, rate: str | xr.DataArray | xr.Variable) -> xr.DataArray:
     """The expected amount per year in each node."""
     rates = result.variables[rate] if isinstance(rate, str) else rate
-    # Steps come node by node, so each node's are one run.
-    step_node = result.variables["step_node"].to_numpy()
-    firsts = np.flatnonzero(np.append(True, step_node[1:] != step_node[:-1]))
-    amounts = np.add.reduceat(rates.to_numpy() * result.variables["hours_per_year"].to_numpy(), firsts, axis=-1)
+    amounts = StoredCase(result).per_year(rates.to_numpy())
     return xr.DataArray(amounts, [result.get_index(rates.dims[0]), result.get_index("node")])
-
-
-def first_steps(result: xr.Dataset) -> Ints:
-    """Of each scenario, and then the number of steps."""
-    steps, scenarios = (
-        np.cumsum((result[name].to_numpy() * HOUR).round()) for name in ("duration", "scenario_duration")
-    )
-    return np.append(0, np.searchsorted(steps, scenarios) + 1)
 
 
 def mean_per_year(result: xr.Dataset, yearly: xr.DataArray) -> xr.DataArray:
     """From each node's yearly amounts to the expected one over the whole horizon."""
-    return yearly.weighted(result["node_probability"] * result["node_duration"]).mean("node")
+    return yearly.reduce(np.average, "node", weights=StoredCase(result).nodes.share_of_time)
 
 
 def dumped_per_year(result: xr.Dataset) -> dict[str, float]:
@@ -87,7 +76,7 @@ def costs_at_risk(result: xr.Dataset) -> dict[str, float]:
     """The objective as it would be with operation counted at its mean, its VaR or its CVaR. Annuities are in all."""
     weight = result["node_probability"] * result["node_discounted_years"]
     mean = result["cost"].drop_sel(part="risk").sum().item()
-    measures = {"mean": "expected_cost", "var": "value_at_risk", "cvar": "conditional_value_at_risk"}
+    measures = {"mean": "expected_cost", **_TAILS}
     return {
         key: mean + (weight * (result[name] - result["expected_cost"])).sum().item() for key, name in measures.items()
     }
@@ -109,7 +98,7 @@ def _by_unit(units: list[str], amounts: np.ndarray) -> dict[str, float]:
 
 def _risk(result: xr.Dataset, node: str) -> Summary:
     own = result["scenario_cost"][result["scenario_node"].to_numpy() == node]
-    measures = {"expectation": "expected_cost", "var": "value_at_risk", "cvar": "conditional_value_at_risk"}
+    measures = {"expectation": "expected_cost", **_TAILS}
     return {key: result[name].sel(node=node).item() for key, name in measures.items()} | {
         "scenario_costs": own.to_series().to_dict()
     }

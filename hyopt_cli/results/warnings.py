@@ -8,10 +8,10 @@ import xarray as xr
 
 from hyopt_cli.clock import format_instant
 from hyopt_cli.errors import Problem
-from hyopt_cli.figures import figure, money
+from hyopt_cli.figures import money, quantity
 from hyopt_cli.results.off_curve import find_waste
 from hyopt_cli.results.overlaps import Overlap, find_overlaps
-from hyopt_cli.results.stored_case import StoredCase
+from hyopt_cli.results.stored_case import StoredCase, first_steps
 
 _DEEDS = {"storage": "charges and discharges", "link": "sends both ways", "market": "buys and sells"}
 
@@ -26,7 +26,7 @@ def warnings_of(case: StoredCase) -> list[dict[str, Any]]:
         warnings.append(asdict(problem) | figures)
     for name, unit, first_step, amount in find_waste(case):
         message = (
-            f"Converter '{name}' gives {figure(amount)} {unit} less than its part-load curve in all, first at "
+            f"Converter '{name}' gives {quantity(amount, unit)} less than its part-load curve in all, first at "
             f"{_when(case.result, first_step)}. That pays where its input has a negative price, or its output is "
             "worth nothing. To stop it, give it a 'marginal_cost', or its output a market or 'spill: true'."
         )
@@ -36,10 +36,10 @@ def warnings_of(case: StoredCase) -> list[dict[str, Any]]:
 
 
 def _message(result: xr.Dataset, overlap: Overlap) -> str:
-    burning = f", and so burns {figure(overlap.burnt)} {overlap.unit}" if overlap.burnt else ""
+    burning = f", and so burns {quantity(overlap.burnt, overlap.unit)}" if overlap.burnt else ""
     return (
         f"{overlap.kind.capitalize()} '{overlap.component}' {_DEEDS[overlap.kind]} at once: "
-        f"{figure(overlap.amount)} {overlap.unit} in all, first at {_when(result, overlap.first_step)}{burning}. "
+        f"{quantity(overlap.amount, overlap.unit)} in all, first at {_when(result, overlap.first_step)}{burning}. "
         f"{_worth(overlap.worth, result.attrs['currency'])} To stop it, {_cure(overlap)}."
     )
 
@@ -48,8 +48,7 @@ def _when(result: xr.Dataset, step: int) -> str:
     time = format_instant(int(result["time"].to_numpy()[step].astype("datetime64[s]").astype(np.int64)))
     if result.sizes["scenario"] == 1:
         return time
-    middle = result["duration"].to_numpy()[: step + 1].sum() - result["duration"].to_numpy()[step] / 2
-    scenario = np.searchsorted(np.cumsum(result["scenario_duration"].to_numpy()), middle)
+    scenario = np.searchsorted(first_steps(result), step, side="right") - 1
     return f"{time} in scenario {result['scenario'].to_numpy()[scenario]}"
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from hyopt_cli.arrays import Floats
-from hyopt_cli.figures import counted, figure, money, scaled_unit
+from hyopt_cli.figures import counted, figure, money, scaled_unit, spoken
 from hyopt_cli.results.summary import limit_figures, per_year, units_of
 
 NOISE = 1e-9  # of the largest figure beside it
@@ -43,6 +43,9 @@ class TextTable(NamedTuple):
         headers, *rows = ([*row[:at], *row[at + 1 :]] for row in (self.headers, *self.rows))
         return TextTable(headers, rows, self.labels - (at < self.labels))
 
+    def without_lone_node(self, result: xr.Dataset) -> "TextTable":
+        return self if result.sizes["node"] > 1 else self.without_column(self.headers.index("Node"))
+
     def without_empty_columns(self) -> "TextTable":
         empty = [at for at in range(self.labels, len(self.headers)) if not any(row[at] for row in self.rows)]
         return self.without_column(empty[0]).without_empty_columns() if empty else self
@@ -57,9 +60,9 @@ def cost_or_profit(result: xr.Dataset) -> tuple[str, str]:
     return "Cost" if objective >= 0 else "Profit", money(abs(objective), result.attrs["currency"])
 
 
-def capacities(result: xr.Dataset, variable: str = "capacity") -> list[Row]:
+def capacities(result: xr.Dataset) -> list[Row]:
     names, units = result["component"].to_numpy(), result["component_unit"].to_numpy()
-    return list(zip(names, units, result[variable].to_numpy(), strict=True))
+    return list(zip(names, units, result["capacity"].to_numpy(), strict=True))
 
 
 def cost_parts(result: xr.Dataset) -> "pd.Series[float]":
@@ -74,10 +77,13 @@ def failure_in_words(kind: str, where: str, time: str, amount: float, unit: str)
 
 
 def span_of(result: xr.Dataset) -> str:
-    years = float((result["node_start"] + result["node_duration"]).max())
+    start, duration, probability, discounted = (
+        result.variables[f"node_{key}"].to_numpy() for key in ("start", "duration", "probability", "discounted_years")
+    )
+    years = float((start + duration).max())
     count, unit = (years, "year") if years >= 1 else (365 * years, "day")
-    remarks = ["expected"] if (result["node_probability"] < 1).any() else []
-    remarks += ["discounted"] if (result["node_discounted_years"] < result["node_duration"] - 1e-9).any() else []
+    remarks = ["expected"] if (probability < 1).any() else []
+    remarks += ["discounted"] if (discounted < duration - 1e-9).any() else []
     return counted(count, unit) + (f" ({', '.join(remarks)})" if remarks else "")
 
 
@@ -107,17 +113,18 @@ def _yearly_amounts(result: xr.Dataset, label_of: Callable[[str], str]) -> Itera
             yield f"operating cost, {label}", result.attrs["currency"], result[name].to_numpy().tolist()
 
 
-def limit_table(result: xr.Dataset) -> tuple[list[str], list[list[str]]]:
-    """Headers and rows; the first three columns are text. A sum by period is given from its lowest to its highest."""
+def limit_table(result: xr.Dataset) -> TextTable:
+    """A sum by period is given from its lowest to its highest."""
     rows = []
     for node, limits in limit_figures(result).items():
         for name, own in limits.items():
             size = max(abs(own["lowest"]), abs(own["highest"]))
-            ends = dict.fromkeys(figure(own[end] * (abs(own[end]) > 1e-6 * size)) for end in ("lowest", "highest"))
+            ends = dict.fromkeys(spoken(own[end] * (abs(own[end]) > 1e-6 * size)) for end in ("lowest", "highest"))
             rows.append(
                 [name, node, own["per"], " to ".join(ends), "" if own["price"] is None else figure(own["price"])]
             )
-    return ["Limit", "Node", "Per", "Sum", f"Price {result.attrs['currency']}".strip()], rows
+    price = f"Price, {result.attrs['currency']} per unit" if result.attrs["currency"] else "Price per unit"
+    return TextTable(["Limit", "Node", "Per", "Sum", price], rows, 3).without_lone_node(result)
 
 
 def _follows_the_weather(result: xr.Dataset, generator: str) -> bool:

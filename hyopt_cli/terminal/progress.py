@@ -12,7 +12,7 @@ from rich.spinner import Spinner
 from rich.table import Table
 from rich.text import Text
 
-from hyopt_cli.figures import figure, percent
+from hyopt_cli.figures import percent, spoken
 from hyopt_cli.solver.control import Control, Progress
 from hyopt_cli.solver.solution import relative_gap
 from hyopt_cli.terminal.style import console
@@ -56,8 +56,8 @@ class _Line:
         parts = [f"{time.monotonic() - self.began:.0f} s", self.progress.activity]
         if math.isfinite(lower) or math.isfinite(best):
             parts += [
-                f"bound {figure(lower, 6)}",
-                f"best {figure(best, 6)}",
+                f"bound {spoken(lower, 6)}",
+                f"best {spoken(best, 6)}",
                 f"gap {percent(relative_gap(lower, best))}",
             ]
         return "  ".join(parts)

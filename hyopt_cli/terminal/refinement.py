@@ -2,7 +2,7 @@
 
 import math
 
-from hyopt_cli.figures import figure, percent
+from hyopt_cli.figures import figure, percent, scaled_money
 from hyopt_cli.solver.solution import relative_gap
 from hyopt_cli.studies.evaluation.evaluate import Check
 from hyopt_cli.terminal.result import print_result
@@ -11,15 +11,17 @@ from hyopt_cli.terminal.style import console, print_table
 
 def print_refinement(check: Check) -> None:
     refined = check.summary
-    console().print(f"Refining {refined['steps']:,} steps by the rule '{refined['rule']}'", style="bold")
-    rows = []
+    pace = ", a day at a time" * refined["one_day"]
+    console().print(f"Refining {refined['steps']:,} steps by the rule '{refined['rule']}'{pace}", style="bold")
+    (factor, unit), rows = scaled_money(refined["objective"], refined["currency"]), []
     for number, each in enumerate(refined["iterations"], start=1):
         lower, upper = (
             sign * math.inf if each[key] is None else each[key]
             for key, sign in (("lower_bound", -1), ("upper_bound", 1))
         )
-        bounds = figure(lower, 6), figure(upper, 6), percent(relative_gap(lower, upper))
+        bounds = figure(lower / factor, 6), figure(upper / factor, 6), percent(relative_gap(lower, upper))
         rows.append([str(number), f"{each['intervals']:,}", *bounds, f"{each['seconds']:.1f}"])
-    print_table(["Round", "Intervals", "Lower bound", "Upper bound", "Gap", "Seconds"], rows, labels=0)
+    headers = ["Round", "Intervals", f"Lower bound, {unit}".strip(", "), "Upper bound", "Gap", "Seconds"]
+    print_table(headers, rows, labels=0)
     console().print()
     print_result(check.result)

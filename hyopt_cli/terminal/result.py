@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from hyopt_cli.figures import figure, money, percent, spoken
+from hyopt_cli.figures import figure, in_columns, money, percent, spoken
 from hyopt_cli.model.accounts import REVENUE_PARTS
 from hyopt_cli.results import money_wording as words
 from hyopt_cli.results.cash_flows import cash_flows
@@ -34,7 +34,7 @@ def print_result(result: xr.Dataset) -> None:
     _print(words.use_table(case), _MOST_ROWS)
     _print_by_node(case, "Per year", list(yearly_amounts(result, partial(label_of, case))))
     if "limit" in result.dims:
-        print_table(*limit_table(result), labels=3)
+        _print(limit_table(result))
     _print(words.binding_table(case), _MOST_HINTS)
     _print(words.unbuilt_table(case), _MOST_HINTS)
     out.print()
@@ -67,7 +67,8 @@ def _print_unit_costs(case: StoredCase) -> None:
             out.print(words.product_in_words(case, product))
         shares = words.largest_rows(words.shown_product_costs(case, product).to_frame(), _MOST_HINTS).iloc[:, 0]
         if len(shares) > 1:
-            out.print("  of which", ", ".join(f"{name} {figure(cost, 3)}" for name, cost in shares.items()))
+            amounts = zip(shares.index, in_columns([product.per_unit, *shares])[1:], strict=True)
+            out.print("  of which", ", ".join(f"{name} {amount}" for name, amount in amounts if amount))
 
 
 def _print(table: TextTable, most: int | None = None) -> None:
@@ -82,4 +83,4 @@ def _print_by_node(case: StoredCase, title: str, rows: list[Row]) -> None:
     for first in range(0, len(nodes) if rows else 0, _NODES_PER_TABLE):
         shown = slice(first, first + _NODES_PER_TABLE)
         cells = ([name, unit, *map(figure, values[shown])] for name, unit, values in rows)
-        print_table([title, "Unit", *nodes[shown]], cells, labels=2)
+        print_table([title, "Unit", *(nodes[shown] if len(nodes) > 1 else [""])], cells, labels=2)

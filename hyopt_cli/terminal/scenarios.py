@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from hyopt_cli.clock import HOUR, format_duration
-from hyopt_cli.figures import figure, percent
+from hyopt_cli.figures import figure, percent, quantity, spoken
 from hyopt_cli.terminal.style import console, print_table
 
 _MOST_SCENARIOS, _MOST_PAIRS = 60, 6
@@ -38,11 +38,9 @@ def print_selection(choice: dict[str, Any]) -> None:
             out.print(f"Largest error in a correlation: {errors['correlation']:.2f}")
         out.print()
     if check := choice.get("on_history"):
-        missed = [
-            f"{figure(amount)} {check['units'][bus]} at {bus}" for bus, amount in check["unserved"].items() if amount
-        ]
+        missed = [f"{quantity(own, check['units'][bus])} at {bus}" for bus, own in check["unserved"].items() if own]
         outcome = f"leaves {', '.join(missed)} unserved a year" if missed else "serves all demand"
-        out.print(f"On all the data, their design costs {figure(check['objective'], 6)} and {outcome}.")
+        out.print(f"On all the data, their design costs {spoken(check['objective'], 6)} and {outcome}.")
 
 
 def print_generation(choice: dict[str, Any]) -> None:

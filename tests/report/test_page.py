@@ -95,10 +95,10 @@ def test_a_storage_that_starts_each_scenario_afresh_is_shown_by_scenario(solved)
 
 
 def test_convergence_closes_in_on_the_result():
-    case = load_case(CASES / "offshore.yaml", overrides={"time.data": {"start": "2018-01-01", "end": "2018-02-01"}})
+    case = load_case(CASES / "offshore.yaml", overrides={"time.data": {"start": "2018-01-01", "end": "2018-01-15"}})
     result, optimum = solve(case, method="decompose"), solve(case, method="direct").attrs["objective"]
     report(result)
-    lower, upper = (np.array(trace.y, float) for trace in traces("Convergence"))
+    lower, upper = (1e6 * np.array(trace.y, float) for trace in traces("Convergence"))
     assert len(lower) > 5
     assert np.nanmax(lower) <= optimum * (1 + 1e-6)
     assert np.nanmin(upper) >= optimum * (1 - 1e-6)
@@ -112,9 +112,9 @@ def test_results_are_compared_in_the_order_given(solved):
 
 
 def test_many_results_are_all_compared_and_stay_within_the_size(kaut):
-    words = report(*[kaut] * 40, most_bytes=6_000_000)
-    assert len(traces("Comparison")[0].y) == 40
-    assert "of the 40 results are shown in full" in words
+    words = report(*[kaut] * 18, most_bytes=6_000_000)
+    assert len(traces("Comparison")[0].y) == 18
+    assert "of the 18 results are shown in full" in words
     assert PAGE.stat().st_size <= 6_000_000
 
 

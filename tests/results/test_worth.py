@@ -2,8 +2,9 @@
 
 import pytest
 
+from hyopt_cli import load_case, solve
 from hyopt_cli.results.summary import summarise
-from tests.support.cases import capacity, hourly, plant, site
+from tests.support.cases import CASES, capacity, hourly, plant, site
 
 HALF = 4380
 each_method = pytest.mark.parametrize("method", ["direct", "barrier", "decompose"])
@@ -47,6 +48,14 @@ def test_each_bound_is_worth_what_one_more_unit_saves(solved, method):
         },
         rel=1e-3,
     )
+
+
+@pytest.mark.parametrize("per", ["month", "step"])
+def test_a_limit_that_holds_nothing_back_has_no_price_from_a_method_that_stops_within_a_gap(per):
+    ample = {"terms": {"conversion": {"electrolyser": 1}, "generation": {"wind-park": -1}}, "per": per, "max": 0}
+    changes = {"time.step": "12h", "time.data.end": "2018-02-01", "limits.own-wind": ample}
+    summary = summarise(solve(load_case(CASES / "offshore.yaml", overrides=changes), method="barrier", gap=1e-3))
+    assert (summary["limits"]["main"]["own-wind"]["price"], summary["binding"]) == (0, {"main": {}})
 
 
 def unbuilt():

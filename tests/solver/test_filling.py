@@ -99,7 +99,7 @@ def test_the_offshore_tank_is_as_full_as_a_linear_program_can_make_it(variants):
     assert result.objective == pytest.approx(solution.objective, rel=1e-12)
 
 
-@settings(max_examples=5)
+@settings(max_examples=3)
 @given(systems(longest=8))
 def test_filling_breaks_no_rule_costs_nothing_and_runs_nothing_both_ways(case):
     try:

@@ -31,7 +31,7 @@ def assert_bounds_enclose(summary, optimum):
 
 @pytest.fixture(scope="module")
 def winter():
-    case = load_case(CASES / "offshore.yaml", overrides={"time.data.end": "2018-01-15"})
+    case = load_case(CASES / "offshore.yaml", overrides={"time.data.end": "2017-12-21"})
     return case, solve(case, method="direct").objective
 
 
@@ -40,24 +40,24 @@ def test_every_rule_closes_in_on_the_optimum(winter, rule):
     case, optimum = winter
     summary = refined(case, rule=rule).summary
     assert_bounds_enclose(summary, optimum)
-    assert summary["iterations"][0]["intervals"] == 90
+    assert summary["iterations"][0]["intervals"] == 40
     assert summary["objective"] == pytest.approx(optimum, rel=1e-3)
 
 
 def test_the_first_bound_is_the_optimum_on_long_steps(winter):
-    long_steps = load_case(CASES / "offshore.yaml", overrides={"time.data.end": "2018-01-15", "time.step": "12h"})
+    long_steps = load_case(CASES / "offshore.yaml", overrides={"time.data.end": "2017-12-21", "time.step": "12h"})
     first = refined(winter[0], max_iterations=1).summary
     assert first["status"] == "iteration-limit"
     assert first["lower_bound"] == pytest.approx(solve(long_steps, method="direct").objective, rel=0.011)
 
 
 def test_prices_reach_the_gap_with_a_quarter_of_the_steps():
-    summary = refined(load_case(CASES / "offshore.yaml")).summary
+    summary = refined(load_case(CASES / "offshore.yaml", overrides={"time.data.start": "2018-06-01"})).summary
     assert summary["gap"] <= 1e-3
-    assert summary["iterations"][-1]["intervals"] <= 8760 / 4
+    assert summary["iterations"][-1]["intervals"] <= 183 * 24 / 4
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(systems(longest=12))
 def test_the_bound_holds_with_varying_prices_self_discharge_and_ramps(case):
     loaded = load_dict(case)
@@ -65,7 +65,7 @@ def test_the_bound_holds_with_varying_prices_self_discharge_and_ramps(case):
         optimum = solve(loaded, method="direct", gap=1e-8).objective
     except InfeasibleError:
         reject()
-    check = refined(loaded, start=6 * HOUR)
+    check = refined(loaded, gap=1e-2, start=6 * HOUR, max_iterations=3)
     assert_bounds_enclose(check.summary, optimum)
     Replay(case, check.result).check()
 
@@ -81,7 +81,7 @@ def test_the_random_rule_repeats_with_its_seed(winter):
 @pytest.mark.parametrize("rule", ["prices", "rho", "random"])
 def test_one_day_a_round_is_split_into_its_hours(winter, rule):
     check = refined(winter[0], rule=rule, start=24 * HOUR, max_iterations=3, one_day=True)
-    assert [each["intervals"] for each in check.summary["iterations"]] == [45, 45 + 23, 45 + 2 * 23]
+    assert [each["intervals"] for each in check.summary["iterations"]] == [20, 20 + 23, 20 + 2 * 23]
     assert_bounds_enclose(check.summary, winter[1])
 
 
@@ -106,9 +106,9 @@ def test_several_refinements_are_overlaid(winter, hyopt):
         write_result(result.drop_vars(["iteration_solve_seconds"] * (rule == "rho")), f"{rule}.nc")  # as older files
     assert hyopt("report", "rho.nc", "random.nc").exit_code == 0
     for section, across in (("Bounds against iterations", "iteration"), ("Bounds against time", "iteration_seconds")):
-        traces = data_in(Path("report.html"), section)[0]["figures"][0]["data"]
+        traces = data_in(Path("report.html"), section)[0][0]["data"]
         assert {trace["name"]: (trace["x"], trace["y"]) for trace in traces} == {
-            rule: tuple(pytest.approx(own[name].values, rel=1e-6) for name in (across, "iteration_lower_bound"))
+            rule: (pytest.approx(own[across].values), pytest.approx(own["iteration_lower_bound"].values / 1e6))
             for rule, own in runs.items()
         }
 

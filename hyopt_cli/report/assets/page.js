@@ -119,7 +119,7 @@ function styleOf({ kind, colour }) {
     peak: { ...area, fill: "tozeroy", line: { ...area.line, width: 1 } },
     mean: { line: { width: 1.5, color: colour, shape: "hv" } },
     step: { line: { width: 1, color: colour, shape: "hv" } },
-    level: { line: { width: 1.5, color: colour } },
+    level: { line: { width: 1.5, color: colour, simplify: false } },
     guide: { line: { width: 1, color: colour, dash: "dash" } },
     low: { ...edge, showlegend: false },
     high: { ...edge, fill: "tonexty" },

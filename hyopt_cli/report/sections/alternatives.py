@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from hyopt_cli.figures import figure
+from hyopt_cli.figures import figure, quantity
 from hyopt_cli.report.content import MOST_VIEWS, Block, Caption, Chart, Section, Table, left_out
 from hyopt_cli.report.figure import INK, MUTED, Figure, Template, axis, bar_figure, bars, colour, lines, points
 from hyopt_cli.results.alternatives import Span, alternatives_in_words, alternatives_table, spans_of
@@ -56,12 +56,14 @@ def _trades(result: xr.Dataset, spans: list[Span]) -> list[Section]:
     for span in spans:
         own = sizes.sel(node=span.node).isel(component=varies)
         names, largest = own["component"].data.tolist(), own.max("design").clip(min=1e-300).to_numpy()
+        units = own["component_unit"].data
         ends = result["range_design"].sel(component=span.component, node=span.node).to_numpy()
         if span.high > span.low and len(figures) < MOST_VIEWS:
             shown = ((f"least {span.component}", ends[0], colour(2)), ("optimum", 0, MUTED))
             traces = [
                 bars(names, own[design].to_numpy() / largest, name, ink)
-                | {"hovertext": list(map(figure, own[design].data)), "hovertemplate": Template("%{y}: %{hovertext}")}
+                | {"hovertext": list(map(quantity, own[design].data, units))}
+                | {"hovertemplate": Template("%{y}: %{hovertext}")}
                 for name, design, ink in (*shown, (f"most {span.component}", ends[1], colour(3)))
                 if design >= 0
             ]

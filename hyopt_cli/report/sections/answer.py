@@ -8,7 +8,7 @@ import pandas as pd
 
 from hyopt_cli.case.components import Investment
 from hyopt_cli.clock import HOUR, HOURS_PER_YEAR, format_duration
-from hyopt_cli.figures import figure, money, percent, quantity
+from hyopt_cli.figures import figure, listed, money, percent, quantity
 from hyopt_cli.horizon.operation import FULL_SCENARIO
 from hyopt_cli.report.content import MOST_VIEWS, Block, Section, Table, Tile, Tiles, left_out
 from hyopt_cli.report.sections.regions import by_technology
@@ -78,8 +78,8 @@ def _design(system: System) -> str:
     builds = builds_in(system, 0)
     when = f" at first, in '{system['node'][0]}'" if result.sizes["node"] > 1 else ""
     if len(builds) > _MOST_NAMED:
-        return f"The largest investments{when}{',' * bool(when)} are {_listed(builds[: _MOST_NAMED - 1])}."
-    return f"Build {_listed(builds) if builds else 'nothing'}{when}."
+        return f"The largest investments{when}{',' * bool(when)} are {listed(builds[: _MOST_NAMED - 1])}."
+    return f"Build {listed(builds) if builds else 'nothing'}{when}."
 
 
 def builds_in(system: System, node: int) -> list[str]:
@@ -125,7 +125,7 @@ def _demand(system: System, shortfalls: dict[str, tuple[float, float]]) -> list[
             amounts[2:] = [f"smaller shares at {len(amounts) - 2} more buses"]
         has_no_price = any(load.shortage_cost is None and load.bus in shortfalls for load in system.spec.loads.values())
         return [
-            f"Demand is not met in full: a year lacks {_listed(amounts)}.",
+            f"Demand is not met in full: a year lacks {listed(amounts)}.",
             "Missed must-meet demand has no price in the cost." if is_check and has_no_price else "",
         ]
     if has_all_data(system):
@@ -135,7 +135,3 @@ def _demand(system: System, shortfalls: dict[str, tuple[float, float]]) -> list[
 
 def has_all_data(system: System) -> bool:
     return bool(np.all(system["scenario_name"] == FULL_SCENARIO))
-
-
-def _listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hyopt_cli.figures import counted, money, percent, scale_of
+from hyopt_cli.figures import counted, money, percent, scaled_money
 from hyopt_cli.report.content import MOST_VIEWS, Block, Caption, Chart, Section, Table, left_out
 from hyopt_cli.report.figure import INK, Figure, axis, colour, figure_of, line
 from hyopt_cli.report.system import System
@@ -55,14 +55,14 @@ def _method(system: System, flows: CashFlows) -> str:
 
 def _figure(system: System, flow: CashFlow) -> Figure:
     largest = max(np.abs(own).max() for own in flow.items.values())
-    (factor, word), years = scale_of(largest), np.arange(len(flow.net))
+    (factor, unit), years = scaled_money(largest, system.currency), np.arange(len(flow.net))
     traces = [
         {"type": "bar", "x": years, "y": own / factor, "name": in_words(item), "marker": {"color": colour(position)}}
         for position, (item, own) in enumerate(flow.items.items())
         if np.abs(own).max() > 1e-6 * largest
     ]
     traces.append(line(years, np.cumsum(flow.discounted) / factor, "present value so far", INK))
-    up = axis(f"{word} {system.currency}".strip(), hoverformat=",.4~r")
+    up = axis(unit, hoverformat=",.4~r")
     return figure_of(traces, "years from the start", up, barmode="relative", hovermode="x unified")
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from hyopt_cli.figures import figure, percent, scale_of, spoken
+from hyopt_cli.figures import counted, figure, percent, scaled_money, spoken
 from hyopt_cli.report.content import MOST_VIEWS, Block, Caption, Chart, Heading, Section, Table, chart
 from hyopt_cli.report.figure import MUTED, PALETTE, Figure, axis, bar_figure, bars, colour
 from hyopt_cli.report.labels import BASE_CASE
@@ -48,7 +48,7 @@ def headline_of(system: System) -> Headline:
         attributes["status"] if attributes["kind"] == "solution" else f"{attributes['kind']}, {attributes['status']}"
     )
     if count := len(warnings_of(system.case)):
-        status += f", {count} warning{'s' * (count > 1)}"
+        status += f", {counted(count, 'warning')}"
     shortfalls = shortfalls_of(system)
     others = {"emissions a year": mean_per_year(result, result["emissions"]).item()}
     others |= {f"dumped, {unit} a year": amount for unit, amount in dumped_per_year(result).items()}
@@ -113,7 +113,7 @@ def _panels(
 
 def _costs_and_times(stacks: pd.DataFrame, seconds: list[float], labels: list[str], basis: str) -> Figure:
     """As Kaut's figures 8 to 10."""
-    factor, word = scale_of(stacks.abs().sum().max() if len(stacks) else 0)
+    factor, unit = scaled_money(stacks.abs().sum().max() if len(stacks) else 0, basis)
     traces = [
         bars(labels, costs / factor, name, colour(position))
         for position, (name, costs) in enumerate(zip(stacks.index, stacks.to_numpy(), strict=True))
@@ -121,7 +121,7 @@ def _costs_and_times(stacks: pd.DataFrame, seconds: list[float], labels: list[st
     ]
     times = bars(labels, seconds, "seconds", MUTED) | {"xaxis": "x2", "showlegend": False, "hoverinfo": "skip"}
     times |= {"text": [figure(own, 2) for own in seconds], "textposition": "outside", "cliponaxis": False}
-    drawn = bar_figure([*traces, times], labels, f"{word} {basis}".strip(), showlegend=True)
+    drawn = bar_figure([*traces, times], labels, unit, showlegend=True)
     drawn["layout"]["xaxis"] |= {"domain": [0, 0.74]}
     drawn["layout"]["xaxis2"] = axis("seconds to solve", domain=[0.8, 0.98], anchor="y")
     return drawn
@@ -129,7 +129,7 @@ def _costs_and_times(stacks: pd.DataFrame, seconds: list[float], labels: list[st
 
 def _table(headlines: Mapping[str, Headline], basis: str, sized: list[str]) -> Table:
     shown = {label: each for label, each in headlines.items() if each.basis == basis}
-    factor, word = scale_of(max(abs(each.cost) for each in shown.values()))
+    factor, unit = scaled_money(max(abs(each.cost) for each in shown.values()), basis)
     rows = [
         [
             *(label, each.status, each.demand, figure(each.cost / factor, 5), each.gap),
@@ -137,7 +137,7 @@ def _table(headlines: Mapping[str, Headline], basis: str, sized: list[str]) -> T
         ]
         for label, each in shown.items()
     ]
-    return Table(["Result", "Status", "Demand", f"Cost, {word} {basis}", "Gap", *sized], rows, labels=3)
+    return Table(["Result", "Status", "Demand", f"Cost, {unit}", "Gap", *sized], rows, labels=3)
 
 
 def _measures(headlines: Mapping[str, Headline], sized: list[str]) -> dict[str, Figure]:

@@ -1,11 +1,12 @@
 """How the bounds closed in on the answer, and for several refinements side by side."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from hyopt_cli.arrays import Floats
+from hyopt_cli.figures import scaled_money
 from hyopt_cli.report.content import MOST_VIEWS, Block, Caption, Chart, Section, chart, left_out
 from hyopt_cli.report.figure import Figure, Trace, axis, colour, figure_of, line
 from hyopt_cli.report.system import System
@@ -61,11 +62,12 @@ def overlaid(trails: Mapping[str, Trail]) -> list[Section]:
     if len(trails) < 2:
         return []
     shown = [(label, trail, colour(i)) for i, (label, trail) in enumerate(trails.items()) if i < MOST_VIEWS]
-    money = axis(", ".join(dict.fromkeys(trail.currency for trail in trails.values())))
+    currencies = ", ".join(dict.fromkeys(trail.currency for trail in trails.values()))
+    factor, unit = _scale([trail.bounds for trail in trails.values()], currencies)
 
     def bounds(title: str, side: int) -> Figure:
-        traces = [_marked(trail.across[title], trail.bounds[side], label, ink) for label, trail, ink in shown]
-        return figure_of(traces, title, money, height=340, showlegend=True)
+        traces = [_marked(trail.across[title], trail.bounds[side] / factor, label, ink) for label, trail, ink in shown]
+        return figure_of(traces, title, unit, height=340, showlegend=True)
 
     def seconds(by_label: Mapping[str, Floats | None]) -> Figure:
         traces = [
@@ -105,13 +107,19 @@ def _bounds(system: System, prefix: str) -> tuple[Floats, Floats]:
 
 
 def _bounds_figure(x: Floats, bounds: tuple[Floats, Floats], title: str, currency: str) -> Figure:
+    factor, unit = _scale([bounds], currency)
     traces = [
-        _marked(x, own, name, colour(position), shape="hv")
+        _marked(x, own / factor, name, colour(position), shape="hv")
         for position, (own, name) in enumerate(zip(bounds, _BOUNDS, strict=True))
     ]
-    return figure_of(traces, title, axis(currency), height=320, hovermode="x unified")
+    return figure_of(traces, title, unit, height=320, hovermode="x unified")
+
+
+def _scale(bounds: Sequence[tuple[Floats, Floats]], currency: str) -> tuple[float, str]:
+    return scaled_money(float(np.nanmax(np.abs(np.hstack(bounds)), initial=0)), currency)
 
 
 def _marked(x: Floats, y: Floats, name: str, ink: str, **style: str) -> Trace:
     shown = np.unique(np.linspace(0, len(x) - 1, _MOST_POINTS).round().astype(int))
+    shown = shown[np.isfinite(y[shown])]
     return line(x[shown], y[shown], name, ink, **style) | {"mode": "lines+markers", "marker": {"size": 5}}

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hyopt_cli.figures import figure, quantity, scale_of, spoken
+from hyopt_cli.figures import in_columns, quantity, scaled_money, spoken
 from hyopt_cli.report.content import MOST_VIEWS, Block, Caption, Section, Table, chart
 from hyopt_cli.report.figure import INK, MUTED, Figure, bar_figure, bars, colour, figure_of
 from hyopt_cli.report.system import System
@@ -39,9 +39,9 @@ def costs(system: System) -> list[Section]:
 
 
 def _stacked(system: System, table: pd.DataFrame) -> Figure:
-    names, (factor, word) = table.index.tolist(), scale_of(table.abs().to_numpy().max())
+    names, (factor, unit) = table.index.tolist(), scaled_money(table.abs().to_numpy().max(), system.currency)
     traces = [bars(names, table[part].to_numpy() / factor, part, colour(n)) for n, part in enumerate(table.columns)]
-    return bar_figure(traces, names, f"{word} {system.currency}".strip(), showlegend=True)
+    return bar_figure(traces, names, unit, showlegend=True)
 
 
 def _waterfall(system: System, product: ProductCost) -> Figure:
@@ -52,7 +52,7 @@ def _waterfall(system: System, product: ProductCost) -> Figure:
         "x": positions,
         "y": [*steps, 0.0],
         "measure": [*["relative"] * len(steps), "total"],
-        "text": [figure(cost, 3) for cost in steps] + [figure(product.per_unit)],
+        "text": in_columns([*steps, product.per_unit]),
         "textposition": "outside",
         "cliponaxis": False,
         "hoverinfo": "skip",

@@ -17,11 +17,11 @@ _MOST_ROWS = 200
 def limits(system: System) -> list[Section]:
     if "limit" not in system.result.dims:
         return []
-    headers, rows = limit_table(system.result)
+    headers, rows, labels = limit_table(system.result)
     caption = (
         "A price is what one more unit of room would save, as a mean over time. It is 0 where a limit does not bind."
     )
-    blocks: list[Block] = [Table(headers, rows[:_MOST_ROWS], labels=3), Caption(caption)]
+    blocks: list[Block] = [Table(headers, rows[:_MOST_ROWS], labels), Caption(caption)]
     blocks += left_out(len(rows), "rows", _MOST_ROWS)
     if periodic := [name for name, limit in system.spec.limits.items() if limit.per]:
         views = {name: list(_curves(system, name)) for name in periodic[:MOST_VIEWS]}
@@ -35,9 +35,9 @@ def limits(system: System) -> list[Section]:
 def _curves(system: System, name: str) -> Iterator[Curve]:
     row = f"sum per {system.spec.limits[name].per}"
     for label, ink, own_row in (
-        ("sum", colour(0), row),
         ("min", ALARM, row),
         ("max", ALARM, row),
+        ("sum", colour(0), row),  # last, so that it shows where it lies on a bound
         ("price", INK, f"price, {system.currency}".strip(", ")),
     ):
         if np.isfinite(values := system.of(f"limit_{label}", name)).any():

@@ -1,6 +1,7 @@
 """The buses, and the components at and between them."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 import networkx
@@ -74,6 +75,13 @@ def _arrows(system: System) -> Iterator[tuple[Place, Place]]:
 
 def laid_out(graph: networkx.DiGraph) -> dict[Any, Floats]:
     """Turned to lie along the page, with sources on the left. Parts that are not connected are kept apart."""
+    return _laid_out(tuple(graph), tuple(graph.edges))
+
+
+@lru_cache(maxsize=2 * MOST_VIEWS)  # results that are compared mostly share their network
+def _laid_out(places: tuple[Any, ...], arrows: tuple[Any, ...]) -> dict[Any, Floats]:
+    graph = networkx.DiGraph()
+    graph.update(arrows, places)
     apart = dict(networkx.shortest_path_length(graph.to_undirected()))
     far = 1 + max(max(own.values()) for own in apart.values())
     at = networkx.kamada_kawai_layout(graph, dist={place: dict.fromkeys(graph, far) | apart[place] for place in graph})

@@ -8,7 +8,7 @@ import pandas as pd
 
 from hyopt_cli.arrays import Floats
 from hyopt_cli.case.spec import owner_of
-from hyopt_cli.figures import figure, scale_of, scaled_unit
+from hyopt_cli.figures import figure, scaled_money, scaled_unit
 from hyopt_cli.report.content import MOST_VIEWS, Block, Caption, Chart, Section, Table, left_out
 from hyopt_cli.report.figure import INK, Figure, Template, bar_figure, bars, colour, figure_of, line, points
 from hyopt_cli.report.geography import on_the_map
@@ -56,8 +56,8 @@ def _stacks(system: System) -> Iterator[tuple[str, Figure]]:
             yield f"capacity, {shown}" + f", in {node}" * (sizes.shape[1] > 1), _stacked(system, table / factor, shown)
     if (costs := component_costs(case)) is not None and costs.to_numpy().any():
         table = by_region(case, costs.sum(axis=1))
-        factor, word = scale_of(table.abs().sum().max())
-        yield "cost", _stacked(system, table / factor, f"{word} {system.currency}".strip())
+        factor, shown = scaled_money(table.abs().sum().max(), system.currency)
+        yield "cost", _stacked(system, table / factor, shown)
 
 
 def _stacked(system: System, table: pd.DataFrame, title: str) -> Figure:

@@ -76,8 +76,8 @@ def _fill_once(store: Store, levers: Levers, values: Floats, cost: Floats, endle
         more.take(stored, values)
         less.take(-stored, values)
         levers.measure(values)
-    is_shared = any(lever.shared is not None for route in routes for lever in route.factors)
-    may_be_more = len(prices) > 1 or is_shared or store.repeats
+    # A pass gives each step only a part of the room that it shares with others.
+    may_be_more = store.repeats or any(not levers.ramped.isdisjoint(route.factors) for route in routes)
     return may_be_more and bool(values[store.level].mean() - before > _WORTH_A_PASS * size)
 
 

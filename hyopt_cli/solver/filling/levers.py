@@ -1,6 +1,7 @@
 """What an operator can turn within one step, read from the matrix, and how far."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -10,6 +11,14 @@ from hyopt_cli.model.program import NO_STEP, Family, Program
 
 # No customer goes short today so that a store may stay full for tomorrow.
 _HELD = ("shortage", "shortfall", "level")
+
+
+class Entries(NamedTuple):
+    """What moving one unit in a step does to a row."""
+
+    step: Ints
+    row: Ints
+    factor: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +33,8 @@ class Lever:
     """These include the rows in which it is the only flow, such as its capacity."""
     feeds: dict[int, Floats]
     """Its factor in each kind of balance."""
-    shared: "Matrix | None"
-    """By step and row: its factor in the other rows, such as ramps and caps."""
+    shared: Entries
+    """In the other rows, such as ramps and caps."""
 
 
 class Levers:
@@ -51,22 +60,23 @@ class Levers:
         )
         self.all = [lever for lever in found if lever]
         self._claimants = self._count_claimants()
+        self.ramped = {lever for lever in self.all if self._is_ramped(lever)}
 
     def measure(self, values: Floats) -> None:
         """Take the slack of every row at these values: all that is left above, and then all below."""
         amounts = self.program.matrix @ values
         self.slack = np.concatenate([self.program.row_upper - amounts, amounts - self.program.row_lower]).clip(min=0)
 
-    def shared_slack(self) -> Floats:
+    def share_of_slack(self, row: Ints, side: Ints) -> Floats:
         """What each of those who move a row may use up, without regard to the others."""
-        return np.asarray(self.slack / np.tile(self._claimants, 2))
+        return np.asarray(self.slack[side] / self._claimants[row])
 
     def leeway(self, columns: Ints | slice, sign: int, rows: Bools) -> Floats:
         """How far these rows let each column rise by itself, or with `sign` -1 fall."""
         own = self.by_column[columns]
         kept = rows[own.indices] & (own.data != 0)
         row, factor, room = own.indices[kept], sign * own.data[kept], np.full(own.shape[0], np.inf)
-        slack = self.slack[self.sides(row, factor)] / self._claimants[row]
+        slack = self.share_of_slack(row, self.sides(row, factor))
         np.minimum.at(room, _steps_of(own)[kept], slack / np.abs(factor))
         return room
 
@@ -95,18 +105,23 @@ class Levers:
         for room, sign in ((rise, 1), (fall, -1)):
             reach = self.slack[self.sides(row[alone], sign * factor[alone])] / np.abs(factor[alone])
             np.minimum.at(room, step[alone], reach)
-        shared = None
-        if (kept := others & ~alone).any():
-            shared = sparse.csr_array((factor[kept], (step[kept], row[kept])), own.shape)
+        kept = others & ~alone
+        shared = Entries(step[kept], row[kept].astype(np.int64), factor[kept])
         return Lever(family.name, member, columns, values[columns] - fall, values[columns] + rise, feeds, shared)
 
     def _count_claimants(self) -> Ints:
         """By row: the steps whose levers move it, and the levels in it."""
-        count = np.zeros(len(self._counts), np.int64)
-        if patterns := [abs(lever.shared) for lever in self.all if lever.shared is not None]:
-            count += np.bincount(sum(patterns[1:], patterns[0]).indices, minlength=len(count))
+        rows = len(self._counts)
+        pairs = np.concatenate([np.empty(0, int), *(own.shared.step * rows + own.shared.row for own in self.all)])
+        count = np.bincount(np.unique(pairs) % rows, minlength=rows)
+        if len(pairs):
             count[self._rows_of(self.program.columns["level"].span)] += 1
         return np.maximum(count, 1)
+
+    def _is_ramped(self, lever: Lever) -> bool:
+        """Whether some step's row holds it together with another step, or with a level."""
+        row = lever.shared.row
+        return bool(((self._claimants[row] > 1) & (self.program.rows.step[row] != NO_STEP)).any())
 
     def _rows_of(self, columns: slice) -> np.ndarray:
         starts = self.by_column.indptr

@@ -22,12 +22,10 @@ class Offer:
         self._levers, self._values, self._sign, self._dust = levers, values, sign, dust
         self._named = {(lever.family, lever.member): lever for lever in levers.all}
         self._now: dict[Lever, Floats] = {}
-        self._slack: Floats | None = None
+        self._used = np.zeros(len(levers.slack))
         self._parts: list[tuple[Route, Floats]] = []
         for route in sorted(routes, key=lambda route: route.rank(sign)):
-            is_open = ((route.up if sign > 0 else route.down) > dust) & (
-                sign * (route.cost - price) <= SAME_PRICE * abs(price)
-            )
+            is_open = (route.room(sign) > dust) & (sign * (route.cost - price) <= SAME_PRICE * abs(price))
             if is_open.any():
                 self._use_up(route, is_open)
         self.total: Floats = sum((amount for _, amount in self._parts), np.zeros(len(levers.program.steps)))
@@ -40,7 +38,7 @@ class Offer:
                 values[lever.columns] += self._sign * factor * taken
 
     def _use_up(self, route: Route, is_open: Bools) -> None:
-        amount = np.where(is_open, route.up if self._sign > 0 else route.down, 0)
+        amount = np.where(is_open, route.room(self._sign), 0)
         for lever, factor in route.factors.items():
             now, upper = self._at(lever), lever.upper
             if opposite := self._named.get((_OPPOSITE.get(lever.family, ""), lever.member)):
@@ -55,14 +53,12 @@ class Offer:
                 self._now[lever] = self._at(lever) + self._sign * factor * amount
 
     def _within_shared_rows(self, route: Route, amount: Floats) -> Floats:
-        if not amount.any() or (effect := route.effect()) is None:
+        if not amount.any() or (effect := route.effect(amount > 0)) is None:
             return amount
-        if self._slack is None:
-            self._slack = self._levers.shared_slack()
-        (step, row), size = effect.coords, np.abs(effect.data)
-        side = self._levers.sides(row, self._sign * effect.data)
-        np.minimum.at(amount, step, self._slack[side] / size)
-        np.minimum.at(self._slack, side, (self._slack[side] - size * amount[step]).clip(min=0))
+        side, size = self._levers.sides(effect.row, self._sign * effect.factor), np.abs(effect.factor)
+        left = (self._levers.share_of_slack(effect.row, side) - self._used[side]).clip(min=0)
+        np.minimum.at(amount, effect.step, left / size)
+        np.maximum.at(self._used, side, self._used[side] + size * amount[effect.step])
         return amount
 
     def _at(self, lever: Lever) -> Floats:

@@ -7,12 +7,11 @@ from functools import cached_property
 from itertools import islice
 
 import numpy as np
-from scipy import sparse
 
 from hyopt_cli.arrays import Bools, Floats
-from hyopt_cli.solver.filling.levers import Lever
+from hyopt_cli.solver.filling.levers import Entries, Lever
 
-_MOST_ROUTES, _MOST_TRIES = 96, 1000  # the shortest; a meshed grid has no end of them
+_MOST_ROUTES, _MOST_TRIES = 48, 1000  # the shortest; a meshed grid has no end of them
 _CANCELLED = 1e-12
 
 
@@ -26,6 +25,9 @@ class Route:
     down: Floats
     """By step: how far its levers' own bounds let it go each way, when it was found."""
 
+    def room(self, sign: int) -> Floats:
+        return self.up if sign > 0 else self.down
+
     def rank(self, sign: int) -> tuple[float, int, float]:
         """The cheapest first; then what turns flows down and not up; then the most efficient."""
         cost, factors = self._typical
@@ -35,17 +37,20 @@ class Route:
     def _typical(self) -> tuple[float, list[float]]:
         return float(f"{self.cost.mean():.9g}"), [float(each.sum()) / len(each) for each in self.factors.values()]
 
-    def effect(self) -> sparse.coo_array | None:
-        """By step and row: on the rows that its levers share with others."""
-        parts = [
-            sparse.diags_array(np.broadcast_to(factor, self.up.shape)) @ lever.shared
-            for lever, factor in self.factors.items()
-            if lever.shared is not None
-        ]
+    def effect(self, steps: Bools) -> Entries | None:
+        """In these steps, on the rows that its levers share with others."""
+        parts = []
+        for lever, factor in self.factors.items():
+            if len(at := np.flatnonzero(steps[lever.shared.step])):
+                step, row, own = (each[at] for each in lever.shared)
+                parts.append((step, row, own * (factor if len(factor) == 1 else factor[step])))
         if not parts:
             return None
-        total = sum(parts[1:], parts[0])
-        return sparse.coo_array(total.multiply(abs(total) > _CANCELLED * sum(map(abs, parts[1:]), abs(parts[0]))))
+        step, row, factors = map(np.concatenate, zip(*parts, strict=True))
+        _, first, same = np.unique(row * len(steps) + step, return_index=True, return_inverse=True)
+        total = np.bincount(same, factors)
+        counts = np.abs(total) > _CANCELLED * np.bincount(same, np.abs(factors))
+        return Entries(step[first[counts]], row[first[counts]], total[counts])
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ import xarray as xr
 from hyopt_cli.arrays import Floats, Ints
 from hyopt_cli.clock import DAY, HOUR, YEAR
 from hyopt_cli.inputs.loaded import Case
-from hyopt_cli.results.summary import first_steps
+from hyopt_cli.results.stored_case import first_steps
 from hyopt_cli.studies.evaluation.design import Design
 
 Policy = Literal["trajectory", "fill"]
