@@ -9,6 +9,7 @@ import argparse
 import time
 
 from hyopt_cli import load_case
+from hyopt_cli.clock import DAY
 from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.build import build_model
 from hyopt_cli.results.dataset import build_dataset
@@ -47,7 +48,7 @@ def main() -> None:
         print(f"{label}: cost {solution.objective:.7g}, mean level {float((result['level'] / sizes).mean()):.0%}")
         if given.operate:
             other = opened(given.operate, given.step)
-            check = check_rolling(other, design_of(result, other), Foresight(), Settings(gap=given.gap), Control())
+            check = check_rolling(other, design_of(result, other), Foresight(DAY), Settings(gap=given.gap), Control())
             rolled = check.summary
             print(
                 f"  a day at a time: cost {rolled['objective']:.5g}, {sum(rolled['unserved'].values()):,.0f} unserved "
