@@ -162,7 +162,8 @@ def alternatives_in_words(result: xr.Dataset) -> str:
 def _spread(span: Span) -> str:
     if not (span.optimum and span.high < np.inf):
         return "-"
-    return f"{span.low / span.optimum - 1:z.0%} to +{span.high / span.optimum - 1:,.0%}"
+    times = span.high / span.optimum
+    return f"{span.low / span.optimum - 1:z.0%} to " + (f"+{times - 1:.0%}" if times < 3 else f"{figure(times, 2)} times")
 
 
 def _named(names: list[str]) -> str:

@@ -1,5 +1,7 @@
 """The figures on money and use in words and rows, for the terminal and the report alike."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -9,7 +11,7 @@ from hyopt_cli.results.cash_flows import CashFlow
 from hyopt_cli.results.performance import throughput, trade
 from hyopt_cli.results.product import ProductCost, component_costs
 from hyopt_cli.results.stored_case import StoredCase
-from hyopt_cli.results.technologies import by_label, by_label_and_unit, shown_sizes
+from hyopt_cli.results.technologies import by_label, by_label_and_unit, label_of, shown_sizes
 from hyopt_cli.results.wording import TextTable, in_words
 
 _NEGLIGIBLE = 1e-6  # of all that is paid and earned
@@ -27,7 +29,14 @@ def shown_costs(case: StoredCase) -> pd.DataFrame | None:
 
 def shown_product_costs(case: StoredCase, product: ProductCost) -> "pd.Series[float]":
     costs: pd.Series[float] = by_label(case, product.by_component.to_frame()).iloc[:, 0]
+    costs = costs.set_axis(named_for_cause(case, costs.index))
     return costs[costs.abs() > _NEGLIGIBLE * costs.abs().sum()].sort_values(ascending=False, kind="stable")
+
+
+def named_for_cause(case: StoredCase, labels: Iterable[str]) -> list[str]:
+    """Where no part says so: all that a load costs is its shortage."""
+    others = {label_of(case, name) for name, _ in case.spec.components() if name not in case.spec.loads}
+    return [label if label in others else f"shortage at {label}" for label in labels]
 
 
 def cost_table(case: StoredCase, costs: pd.DataFrame, most: int) -> TextTable:
@@ -91,14 +100,15 @@ def binding_table(case: StoredCase) -> TextTable:
 
 
 def unbuilt_table(case: StoredCase) -> TextTable:
-    """What no node builds, each in the node where it comes closest; the closest first."""
+    """Each where it comes closest, of the nodes that have built none of it so far; the closest first."""
     break_even, rows = case.table("break_even_capex"), []
     units = case.result["component_unit"].to_numpy()
     for (name, sized), unit in zip(case.spec.capacities().items(), units, strict=True):
         if name not in break_even.index or not isinstance(terms := sized.capacity, Investment):
             continue
         own, capex = break_even.loc[name].to_numpy(), case.per_node(terms.capex or 0)
-        if np.isnan(own).all() or (case.of("built", name)[np.isnan(own)] > 0).any():
+        is_built = np.isnan(own) & (case.of("built", name) > 0)
+        if np.isnan(own := np.where(np.isfinite(case.nodes.ages) @ is_built, np.nan, own)).all():
             continue
         node = int(np.nanargmax(own / np.where(capex > 0, capex, np.nan)))
         fall = 1 - own[node] / capex[node]

@@ -83,4 +83,4 @@ def _print_by_node(case: StoredCase, title: str, rows: list[Row]) -> None:
     for first in range(0, len(nodes) if rows else 0, _NODES_PER_TABLE):
         shown = slice(first, first + _NODES_PER_TABLE)
         cells = ([name, unit, *map(figure, values[shown])] for name, unit, values in rows)
-        print_table([title, "Unit", *(nodes[shown] if len(nodes) > 1 else [""])], cells, labels=2)
+        print_table([title, "Unit", *nodes[shown]], cells, labels=2)

@@ -3,6 +3,8 @@
 import pytest
 
 from hyopt_cli import load_case, solve
+from hyopt_cli.results.money_wording import unbuilt_table
+from hyopt_cli.results.stored_case import StoredCase
 from hyopt_cli.results.summary import summarise
 from tests.support.cases import CASES, capacity, hourly, plant, site
 
@@ -106,6 +108,12 @@ def test_worth_is_free_of_probability_and_discounting(solved):
     for node in nodes:
         assert summary["binding"][node] == pytest.approx({"generators.roofs.capacity.max": 11_826 - 50_000 * annuity})
         assert summary["break_even_capex"][node]["solar"] == pytest.approx(11_826 / annuity)
+
+
+def test_what_only_a_later_node_builds_is_listed_where_it_is_not_built(solved):
+    solar = plant(costing({"by_node": {"now": 200_000, "later": 1}}, max=1), availability="sun")
+    result = solved(town(generators={"solar": solar}, time={"nodes": {"now": {}, "later": {"parent": "now"}}}))
+    assert [row[:2] for row in unbuilt_table(StoredCase(result)).rows] == [["solar", "now"]]
 
 
 def test_a_contracts_rate_is_worth_its_margin(solved):

@@ -6,7 +6,7 @@ const MOST_MARKS = 24;
 const DAY = 86400;
 const YEAR = 365 * DAY;
 
-const AXIS = { automargin: true, gridcolor: "#edf0f3", zerolinecolor: "#b8c2cc", title: { standoff: 8 } };
+const AXIS = { automargin: true, gridcolor: "#edf0f3", zerolinecolor: "#b8c2cc", ticklabelstandoff: 4, title: { standoff: 8 } };
 const TEMPLATE = {
   layout: {
     font: { family: "system-ui, sans-serif", size: 12, color: "#1f2933" },

@@ -111,7 +111,8 @@ def _proof(system: System) -> str:
     if not math.isfinite(attributes["gap"]):
         return f"{stopped}Nothing is proven about how much better it could be."
     what = "operation" if attributes["kind"] == "evaluation" else "design"
-    return f"{stopped}The {what} is proven to be within {percent(attributes['gap'])} of the optimum."
+    gap = percent(attributes["gap"])
+    return f"{stopped}The {what} is proven to be " + ("optimal." if gap == "0%" else f"within {gap} of the optimum.")
 
 
 def _demand(system: System, shortfalls: dict[str, tuple[float, float]]) -> list[str]:

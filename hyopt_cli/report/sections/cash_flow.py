@@ -42,7 +42,7 @@ def _in_words(system: System, flows: CashFlows) -> str:
 
 def _method(system: System, flows: CashFlows) -> str:
     rate, horizon = system.spec.economics.discount_rate, (system["node_start"] + system["node_duration"]).max()
-    relation = " The case's cost is a year's interest higher, as it is discounted only to the start of each year."
+    relation = " The case's cost or profit is a year's interest larger, as it is discounted to each year's start."
     return (
         "Capex is paid when a build enters service, and again whenever its life ends. What is left of that life "
         f"comes back as residual value. All else falls at the end of its year, and is discounted at {percent(rate, 3)}."

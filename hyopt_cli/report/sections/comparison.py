@@ -4,15 +4,16 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
-from hyopt_cli.figures import counted, figure, percent, scaled_money, spoken
+from hyopt_cli.figures import counted, figure, percent, scaled_money, scaled_unit, spoken
 from hyopt_cli.report.content import MOST_VIEWS, Block, Caption, Chart, Heading, Section, Table, chart
 from hyopt_cli.report.figure import MUTED, PALETTE, Figure, axis, bar_figure, bars, colour
 from hyopt_cli.report.labels import BASE_CASE
 from hyopt_cli.report.sections.answer import demand_in_short, has_all_data, shortfalls_of
 from hyopt_cli.report.system import System
-from hyopt_cli.results.money_wording import largest_rows, shown_costs
+from hyopt_cli.results.money_wording import largest_rows, named_for_cause, shown_costs
 from hyopt_cli.results.product import product_cost
 from hyopt_cli.results.summary import dumped_per_year, mean_per_year
 from hyopt_cli.results.technologies import by_label_and_unit, shown_sizes
@@ -36,7 +37,8 @@ class Headline:
     parts: dict[str, float]
     components: dict[str, float] | None
     """Their costs, and that of risk. Older results lack them."""
-    capacities: dict[str, float]
+    capacities: dict[tuple[str, str], float]
+    """By label and unit."""
     others: dict[str, float]
     seconds: float
     has_all_data: bool
@@ -56,7 +58,7 @@ def headline_of(system: System) -> Headline:
         others[f"cost of {product.bus}, {system.price_unit(product.bus)}"] = product.per_unit
     parts, components = {in_words(str(part)): cost for part, cost in cost_parts(result).items()}, None
     if (costs := shown_costs(system.case)) is not None:
-        components = dict(zip(costs.index, costs.sum(axis=1), strict=True))
+        components = dict(zip(named_for_cause(system.case, costs.index), costs.sum(axis=1), strict=True))
         components |= {"(risk)": parts["risk"]} if "risk" in parts else {}
     sizes = by_label_and_unit(system.case, shown_sizes(system.case)).max(axis=1)
     return Headline(
@@ -68,7 +70,7 @@ def headline_of(system: System) -> Headline:
         gap=percent(attributes["gap"]) if math.isfinite(attributes["gap"]) else "-",
         parts=parts,
         components=components,
-        capacities={f"{name}, {unit}": size for (name, unit), size in zip(sizes.index, sizes, strict=True)},
+        capacities=dict(zip(sizes.index, sizes, strict=True)),
         others=others,
         seconds=attributes["seconds"],
         has_all_data=has_all_data(system),
@@ -88,11 +90,10 @@ def comparison(headlines: Mapping[str, Headline], groups: Sequence[tuple[str, st
         drawn = _costs_and_times(stacks[list(shown)], seconds, list(shown.values()), basis)
         blocks += [*[Heading(group or basis)] * (len(panels) > 1), chart(drawn)]
     ordered = {label: headlines[label] for shown in panels.values() for label in shown}
-    sized = list(dict.fromkeys(name for each in ordered.values() for name in each.capacities))
-    sized.sort(key=lambda name: len({spoken(each.capacities.get(name, 0)) for each in ordered.values()}) == 1)
-    blocks += [_table(ordered, basis, sized[:_MOST_CAPACITIES]) for basis in bases]
-    blocks.append(Caption("A capacity is the largest in any node."))
-    views = _measures(ordered, sized[:MOST_VIEWS])
+    sizes = _sizes(ordered)
+    for basis in bases:
+        blocks += _table(ordered, basis, sizes.iloc[:, :_MOST_CAPACITIES])
+    views = _measures(ordered, sizes.iloc[:, :MOST_VIEWS])
     return [Section("Comparison", blocks + ([Chart(views, "Compare")] if views else []))]
 
 
@@ -127,22 +128,34 @@ def _costs_and_times(stacks: pd.DataFrame, seconds: list[float], labels: list[st
     return drawn
 
 
-def _table(headlines: Mapping[str, Headline], basis: str, sized: list[str]) -> Table:
+def _sizes(headlines: Mapping[str, Headline]) -> pd.DataFrame:
+    """By result and capacity, in units that keep them short. Those that differ come first."""
+    columns = {}
+    for name, unit in dict.fromkeys(key for each in headlines.values() for key in each.capacities):
+        sizes = np.array([each.capacities.get((name, unit), math.nan) for each in headlines.values()])
+        factor, shown = scaled_unit(np.nanmax(sizes), unit)
+        columns[f"{name}, {shown}"] = sizes / factor
+    ranked = sorted(columns, key=lambda name: len(set(map(figure, columns[name]))) == 1)
+    return pd.DataFrame({name: columns[name] for name in ranked}, list(headlines))
+
+
+def _table(headlines: Mapping[str, Headline], basis: str, sizes: pd.DataFrame) -> list[Block]:
     shown = {label: each for label, each in headlines.items() if each.basis == basis}
     factor, unit = scaled_money(max(abs(each.cost) for each in shown.values()), basis)
     rows = [
         [
             *(label, each.status, each.demand, figure(each.cost / factor, 5), each.gap),
-            *(spoken(each.capacities.get(name, math.nan)) for name in sized),
+            *map(figure, sizes.loc[label].to_numpy()),
         ]
         for label, each in shown.items()
     ]
-    return Table(["Result", "Status", "Demand", f"Cost, {unit}", "Gap", *sized], rows, labels=3)
+    caption = f"Costs are in {unit}. A capacity is the largest in any node."
+    return [Table(["Result", "Status", "Demand", "Cost", "Gap", *sizes.columns], rows, labels=3), Caption(caption)]
 
 
-def _measures(headlines: Mapping[str, Headline], sized: list[str]) -> dict[str, Figure]:
+def _measures(headlines: Mapping[str, Headline], sizes: pd.DataFrame) -> dict[str, Figure]:
     labels, all_of = list(headlines), headlines.values()
-    measures = {name: [each.capacities.get(name, math.nan) for each in all_of] for name in sized}
+    measures = {name: sizes[name].tolist() for name in sizes.columns}
     for name in dict.fromkeys(name for each in all_of for name, amount in each.others.items() if amount):
         measures[name] = [each.others.get(name, math.nan) for each in all_of]
     return {name: bar_figure([bars(labels, values, "", colour(0))], labels, name) for name, values in measures.items()}

@@ -81,8 +81,8 @@ def overlaid(trails: Mapping[str, Trail]) -> list[Section]:
         "solving on the intervals": seconds({label: trail.solve_seconds for label, trail in trails.items()}),
         "the whole iteration": seconds({key: np.diff(t.across[_SECONDS], prepend=0) for key, t in trails.items()}),
     }
-    rules = "; ".join(f"{label} is by {trail.rule}" for label, trail, _ in shown)
-    first: list[Block] = [Caption(f"The rules: {rules}."), *left_out(len(trails), "refinements")]
+    rules = "; ".join(trail.rule for _, trail, _ in shown)
+    first: list[Block] = [Caption(f"The rules, in this order: {rules}."), *left_out(len(trails), "refinements")]
     whole = "The whole iteration also chooses what to split and seeks a feasible design. The first builds the model."
     return [
         *(

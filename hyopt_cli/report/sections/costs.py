@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hyopt_cli.figures import in_columns, quantity, scaled_money, spoken
+from hyopt_cli.figures import in_columns, quantity, scaled_money
 from hyopt_cli.report.content import MOST_VIEWS, Block, Caption, Section, Table, chart
 from hyopt_cli.report.figure import INK, MUTED, Figure, bar_figure, bars, colour, figure_of
 from hyopt_cli.report.system import System
@@ -69,6 +69,7 @@ def _parts_alone(system: System) -> list[Section]:
     if not len(parts := cost_parts(system.result)):
         return []
     names = [in_words(str(part)) for part in parts.index]
-    trace = bars(names, parts.to_numpy(), "", np.where(parts > 0, colour(0), colour(2)))
-    trace |= {"text": list(map(spoken, parts)), "textposition": "auto", "hoverinfo": "skip"}
-    return [Section("Costs", [chart(bar_figure([trace], names, system.currency))])]
+    factor, unit = scaled_money(parts.abs().max(), system.currency)
+    trace = bars(names, parts.to_numpy() / factor, "", np.where(parts > 0, colour(0), colour(2)))
+    table = Table(["Cost", unit], list(zip(names, in_columns(parts / factor), strict=True)))
+    return [Section("Costs", [chart(bar_figure([trace], names, unit)), table])]

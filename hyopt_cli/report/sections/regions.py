@@ -119,5 +119,5 @@ def _map(at: dict[str, Floats], sizes: dict[tuple[str, ...], float], title: str,
     heading = {"text": title, "x": 0.01, "font": {"size": 13}}
     up = {"visible": False, "scaleanchor": "x"}
     width, depth = np.ptp(list(at.values()), axis=0)
-    height = int(np.clip(100 + 900 * depth / (width or depth or 1), 220, 620))
+    height = int(np.clip(100 + 900 * depth / (width or depth or 1), 220, min(140 + 70 * len(at), 620)))
     return figure_of([*traces, middles, places], {"visible": False}, up, height=height, showlegend=False, title=heading)
