@@ -54,3 +54,9 @@ def naming_arguments() -> Iterator[None]:
 
 def seconds_of(argument: str, duration: Duration, *, may_be_zero: bool = False) -> int:
     return duration_option(argument, as_scalar(duration), may_be_zero=may_be_zero)
+
+
+def checked_seed(seed: int) -> int:
+    if seed < 0:
+        raise InputError(Problem(f"Give a whole number from 0, not {seed}.", "seed"))
+    return seed

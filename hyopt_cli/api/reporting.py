@@ -22,9 +22,13 @@ def write_report(results: Shown | Iterable[Shown] | Mapping[str, xr.Dataset], pa
     `results` is a result, a file or a folder of results, or a list of these, which are compared side by side.
     A dict of results gives each its label.
     """
+    given: list[tuple[str, Shown]]
     if isinstance(results, xr.Dataset | str | os.PathLike):
-        results = [results]
-    given = list(results.items() if isinstance(results, Mapping) else _labelled(list(results)))
+        given = list(_labelled([results]))
+    elif isinstance(results, Mapping):
+        given = [(str(label), result) for label, result in results.items()]
+    else:
+        given = list(_labelled(list(results)))
     if not given:
         raise InputError(Problem("There is no result to show. Give at least one.", "results"))
     files = result_files([Path(each) for _, each in given if not isinstance(each, xr.Dataset)])
@@ -45,5 +49,5 @@ def _opened(given: Iterable[tuple[str, Shown]], files: list[Path]) -> Iterator[t
         if "format_version" not in each.attrs:
             message = "This dataset is no result. Give one that was solved, or for a sweep its folder."
             raise InputError(Problem(message, "results", key=label))
-        yield Path(re.sub(r"[/\\]", "\N{DIVISION SLASH}", str(label)) + ".nc"), each
+        yield Path(re.sub(r"[/\\]", "\N{DIVISION SLASH}", label) + ".nc"), each
     yield from ((file, read_result(file)) for file in files)

@@ -8,7 +8,7 @@ from typing import Literal
 
 import xarray as xr
 
-from hyopt_cli.api.calling import Duration, SolverOptions, naming_arguments, running, seconds_of
+from hyopt_cli.api.calling import Duration, SolverOptions, checked_seed, naming_arguments, running, seconds_of
 from hyopt_cli.case.document import Origin
 from hyopt_cli.case.objects import as_tree
 from hyopt_cli.case.validation import validate_selection
@@ -92,7 +92,9 @@ def generate_scenarios(
         path = _checked(output, case, force)
         control.report("Fitting and sampling")
         return _finished(
-            generate_for(case, model, count, seconds_of("period", period), seed, mirror=mirror), case, path
+            generate_for(case, model, count, seconds_of("period", period), checked_seed(seed), mirror=mirror),
+            case,
+            path,
         )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import xarray as xr
 
-from hyopt_cli.api.calling import Duration, SolverOptions, naming_arguments, running, seconds_of
+from hyopt_cli.api.calling import Duration, SolverOptions, checked_seed, naming_arguments, running, seconds_of
 from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.solver.settings import Method, Settings
 from hyopt_cli.studies.alternatives import study as near_optimum
@@ -34,7 +34,7 @@ def refine(
     The result is that of `solve`, with the bounds of each round along `iteration`.
     """
     settings = Settings("auto", gap, time_limit, jobs, solver_options or {}, scheduler)
-    refinement = refining.Refinement(rule, seconds_of("start", start), max_iterations, seed, one_day)
+    refinement = refining.Refinement(rule, seconds_of("start", start), max_iterations, checked_seed(seed), one_day)
     with running(case, time_limit, quiet) as control:
         return refining.refine(case, refinement, settings, control).result
 

@@ -77,9 +77,9 @@ def _hold(entry: Any) -> None:
         return
     if stray := [key for key, value in entry.items() if is_timed(value) and key != "values"]:
         raise ValueError(f"A pandas series belongs under 'values', not '{stray[0]}'.")
-    if not is_timed(series := entry.get("values")):
+    if not is_timed(entry.get("values")):
         return
-    origin = entry.origins["values"]
+    series, origin = entry["values"], entry.origins["values"]
     if entry.get("file") is not None and not isinstance(entry["file"], HeldData):
         raise ValueError("Give either 'file' or 'values'. To replace a file's data, replace the whole entry.")
     if entry.get("start") is not None:  # then the case gives the times

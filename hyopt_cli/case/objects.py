@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from hyopt_cli.case.document import IN_MEMORY, Document, Entries, Items, Origin
-from hyopt_cli.case.reader import MAX_DEPTH
+from hyopt_cli.case.reader import MAX_DEPTH, MAX_VALUES
 from hyopt_cli.clock import format_duration
 from hyopt_cli.errors import InputError, Problem
 
@@ -16,11 +16,20 @@ _UNTIMED = "A pandas series counts as data only if its index holds times, as fro
 
 def document_of(content: Mapping[Any, Any]) -> Document:
     tree, _ = as_tree(content, Origin(str(IN_MEMORY)))
+    if _size(tree) > MAX_VALUES:  # a result holds the case as text, and must open again
+        message = f"More than {MAX_VALUES:,} values. Give long series as pandas series, without 'start'."
+        raise InputError(Problem(message, str(IN_MEMORY)))
     series = tree.get("series")
     for name, entry in series.items() if isinstance(series, Entries) else ():
         if is_timed(entry):  # so that an edit can add a key beside it
             series[name], _ = as_tree({"values": entry}, series.origins[name])
     return Document(IN_MEMORY, tree)
+
+
+def _size(tree: Any) -> int:
+    if isinstance(tree, dict):
+        return 1 + sum(map(_size, tree.values()))
+    return 1 + len(tree) if isinstance(tree, list) else 1
 
 
 def is_timed(value: Any) -> bool:

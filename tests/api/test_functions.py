@@ -167,6 +167,7 @@ def test_a_report_compares_results_under_their_labels(tmp_path):
         (lambda case: h.alternatives(case, within=5), "within"),
         (lambda case: h.alternatives(case, components=["bass"]), "components"),
         (lambda case: h.refine(case, start=12), "start"),
+        (lambda case: h.generate_scenarios(case, 2, seed=-1), "seed"),
         (lambda case: h.evaluate(case, {"bass": 1}), "design"),
         (lambda case: h.select_scenarios(case, "kmedoids"), "method"),
         (lambda case: h.sweep(case, {"time.step": "1h"}, "runs"), "over"),
