@@ -19,7 +19,7 @@ from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.results.coordinates import text
 from hyopt_cli.solver.settings import Method, Settings
 from hyopt_cli.studies.sweep import run
-from hyopt_cli.studies.sweep.grid import grid_of, part_of
+from hyopt_cli.studies.sweep.grid import NO_VARIANT, VARIANT, grid_of, part_of
 
 _NUMBERS = ("objective", "lower_bound", "gap", "seconds", "emissions")
 _DIMENSIONS = {"capacity": "component", "shortage": "load", "dumped": "bus", "cost": "measure"}
@@ -68,7 +68,8 @@ def _axis(paths: str | tuple[str, ...], values: Iterable[Any]) -> list[dict[str,
     if not rows or not all(isinstance(row, list) and len(row) == len(names) for row in rows):
         example = "[10, 20]" if isinstance(paths, str) else "[(10, 1), (20, 2)], with one entry for each path"
         raise InputError(Problem(f"Give a list of values, such as {example}.", "over", key=", ".join(names)))
-    return [dict(zip(names, row, strict=True)) for row in rows]
+    together = (dict(zip(names, row, strict=True)) for row in rows)
+    return [step | {VARIANT: NO_VARIANT} if step.get(VARIANT, "") is None else step for step in together]
 
 
 def _as_option(axis: list[dict[str, Any]]) -> str:

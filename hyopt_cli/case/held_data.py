@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -47,8 +48,9 @@ def place_data(document: Document) -> None:
         name = "-".join(map(str, keys[1:] or keys))
         while name in tree["series"]:
             name += "+"
-        tree["series"].put(name, entries[str(keys[-1])], entries.origins[str(keys[-1])])
-        entries[str(keys[-1])], given_at[name] = name, keys
+        key, given_at[name] = str(keys[-1]), keys
+        tree["series"].put(name, entries[key], entries.origins[key])
+        entries.put(key, name, replace(entries.origins[key], doubt=f"('{name}' is the pandas series given here.)"))
     problems: list[Problem] = []
     for name in document.names_in("series"):
         series = tree["series"]

@@ -80,6 +80,7 @@ def test_a_missing_value_or_time_is_a_gap(holed):
         (town(pd.concat([DEMAND, DEMAND])), "loads.town.demand", "2030-01-01 00:00 (UTC) twice"),
         (town(timed([3, "n/a"])), "loads.town.demand", "'n/a' at 2030-01-01 01:00"),
         (town(timed([3, np.inf])), "loads.town.demand", "finite number"),
+        (town(1, economics={"discount_rate": DEMAND}), "economics.discount_rate", "the pandas series given here"),
         (town(DEMAND[:0]), "loads.town.demand", "empty"),
         (town(timed([1, 2, 3], "ME")), "loads.town.demand", "ends of its periods"),
         (town("load", series={"load": {"values": DEMAND, "timezone": "CET"}}), "series.load", "tz_localize"),
