@@ -83,7 +83,7 @@ def _hold(entry: Any) -> None:
     if entry.get("file") is not None and not isinstance(entry["file"], HeldData):
         raise ValueError("Give either 'file' or 'values'. To replace a file's data, replace the whole entry.")
     if entry.get("start") is not None:  # then the case gives the times
-        entry["values"], _ = as_tree(series.tolist(), origin)
+        entry["values"], _ = as_tree(entry["values"].tolist(), origin)
         return
     if stray := [key for key in FILE_KEYS if key in entry]:
         cure = "Use its tz_localize." if stray[0] == "timezone" else "Remove it."

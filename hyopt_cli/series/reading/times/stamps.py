@@ -113,7 +113,7 @@ def _begin_with_short_years(fields: pl.DataFrame) -> bool:
     if not ((fields["first"].str.len_bytes() == 2) & (fields["third"].str.len_bytes() == 2)).fill_null(False).all():
         return False
     first, second, third = (_number(fields[name]) for name in ("first", "second", "third"))
-    years, months, days = (np.count_nonzero(np.diff(part)) for part in (first, second, third))
+    years, months, days = (int(np.count_nonzero(np.diff(part))) for part in (first, second, third))
     is_yearly = not months and fields["hour"].n_unique() == 1
     return (
         bool(second.max() <= 12 and third.max() <= 31 and days > max(months, 1) and months >= years) and not is_yearly
