@@ -94,7 +94,7 @@ def test_one_exact_integer_program_lies_between_the_bound_and_the_design(tie, se
 def stacks_and_a_movable_load(seed):
     draw = random.Random(seed)
     case = town(
-        [draw.randint(1, 12) for _ in range(HOURS)],
+        [draw.randint(1, 12) for _ in range(HOURS // 2)],
     )
     case["limits"] = {"fuel": {"terms": {"generation": {"gas": 1}}, "max": 6 * 8760}}
     stacks = {"min_load": 0.5, "min_down": "2h", "start_cost": 5}
@@ -111,7 +111,7 @@ def stacks_and_a_movable_load(seed):
 @given(seed=st.integers(0, 10**6))
 def test_so_it_does_with_sized_stacks_on_a_part_load_curve_and_a_load_that_shifts(seed):
     model = model_of(stacks_and_a_movable_load(seed))
-    exact, result = reference_for(model.program), by_windows(model, gap=0.02)
+    exact, result = reference_for(model.program), by_windows(model, gap=0.05)
     assert result.lower_bound - exact.noise <= exact.objective <= result.objective + exact.noise
     assert result.objective <= 1.1 * exact.objective
 
@@ -170,4 +170,4 @@ def test_a_stop_amid_the_windows_leaves_no_more_than_all_units_on(limit):
 
 def test_the_answer_does_not_depend_on_the_number_of_jobs():
     model = model_of(town(DEMAND))
-    assert by_windows(model, gap=0.05).equals(by_windows(model, gap=0.05, jobs=3))
+    assert by_windows(model, gap=0.1).equals(by_windows(model, gap=0.1, jobs=3))

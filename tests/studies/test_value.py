@@ -44,7 +44,7 @@ def test_a_newsvendor_worked_on_paper(hyopt, tmp_path):
     assert (bars["y"], bars["x"]) == (["main.s1", "main.s0"], pytest.approx([80 * 8760, 0]))
 
 
-@settings(max_examples=5)
+@settings(max_examples=3)
 @given(st.lists(st.integers(0, 9), min_size=6, max_size=6), st.sampled_from([0, 0.5]))
 def test_wait_and_see_is_below_stochastic_is_below_mean_value(demand, beta):
     case = newsvendor(

@@ -13,11 +13,10 @@ from hyopt_cli.model.program import NO_STEP, Program
 from hyopt_cli.solver.commitment.runner import Runner
 from hyopt_cli.solver.commitment.timing import SHARED, cut, has_seams, owners, reach_of
 from hyopt_cli.solver.commitment.window import Surroundings, Window
-from hyopt_cli.solver.settings import OptionValue
 from hyopt_cli.solver.solution import NoOptimumError
 
 _LENGTH, _MARGIN = 36, 6  # steps
-_OPTIONS: dict[str, OptionValue] = {"mip_max_nodes": 60}
+_MOST_NODES = 60  # of the search tree of one window
 _WIDENINGS = 3
 
 
@@ -36,7 +35,7 @@ class Scheduler:
         self.margin = max(_MARGIN, reach_of(program) + 1)
         self.length = max(_LENGTH, 3 * self.margin)
         self.has_seams = has_seams(program, cut(program, self.length))
-        self._passes = 0
+        self.most_nodes, self._passes = _MOST_NODES, 0
 
     def schedule(
         self, reference: Draft, duals: Floats, stiffness: float, tolerance: float, start: Floats | None = None
@@ -61,7 +60,7 @@ class _Pass:
         self.program, self.runner, self.margin = scheduler.program, scheduler.runner, scheduler.margin
         self.values, self.is_decided = reference.values.copy(), reference.is_decided.copy()
         self.start = reference.values if reference.is_decided.all() else start
-        self.step_window, self.tolerance = step_window, tolerance
+        self.step_window, self.tolerance, self.most_nodes = step_window, tolerance, scheduler.most_nodes
         owner, step = owners(self.program, step_window), self.program.columns.step
         self.surroundings = Surroundings(self.program, owner, duals, stiffness)
         self.by_step = grouped(step, len(step_window))[1:]
@@ -105,7 +104,9 @@ class _Pass:
         for window, program in zip(windows, programs, strict=True):
             share = (window.core.stop - window.core.start) / len(self.step_window)
             start = None if self.start is None else self.start[window.columns]
-            options = ({} if may_build else _OPTIONS) | {"mip_abs_gap": share * self.tolerance}
+            options = {"mip_abs_gap": share * self.tolerance}
+            if not may_build:
+                options["mip_max_nodes"] = self.most_nodes
             attempts.append(self.runner.attempt(program, options, start, share))
         outcomes = self.runner.run(attempts)
         failed = []

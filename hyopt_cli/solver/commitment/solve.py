@@ -35,6 +35,7 @@ _MOST_EXTREMES = 1e6  # links times non-zeros, for finding the range of each lin
 _MOST_ROUNDS, _IDLE_ROUNDS = 25, 3
 _LONGER = 4  # times a window: the parts of a second series of rounds
 _AMPLE_SHARE = 0.5  # of the gap, below which no more designs are tried
+_THOROUGH_NODES, _THOROUGH_SHARE = 1000, 0.1  # of the windows' tolerance
 
 
 def solve_by_windows(program: Program, settings: Settings, control: Control, start: Floats | None = None) -> Solution:
@@ -119,6 +120,15 @@ class _Search:
             if not self._is_done(_AMPLE_SHARE):
                 with self._stage("Trying a design nearby"):
                     designs.try_nudge(*nudge)
+        if not self._is_done(_AMPLE_SHARE):
+            self._schedule_thoroughly()
+
+    def _schedule_thoroughly(self) -> None:
+        """Rough schedules are enough to tell designs apart, and leave about a tenth of the gap in the chosen one."""
+        self.scheduler.most_nodes = _THOROUGH_NODES
+        self.incumbent.tolerance *= _THOROUGH_SHARE
+        with suppress(NoOptimumError), self._stage("Scheduling the best design thoroughly"):
+            self.incumbent.polish()
 
     def _first_design(self, guide: Solution) -> Designs | None:
         failure = None
