@@ -13,9 +13,9 @@ from hyopt_cli.arrays import Bools, Floats, Ints
 from hyopt_cli.case.time import Selection
 from hyopt_cli.clock import WEEK, format_instant
 from hyopt_cli.inputs.loaded import Case
-from hyopt_cli.inputs.operated import all_of, chosen_by, histories, with_stretches
+from hyopt_cli.inputs.other_scenarios import all_of, chosen_by, histories, with_stretches
 from hyopt_cli.scenarios.history import History
-from hyopt_cli.scenarios.layout import joined
+from hyopt_cli.scenarios.placing import joined
 from hyopt_cli.scenarios.reduction import by_hierarchy
 from hyopt_cli.scenarios.selection import select
 from hyopt_cli.scenarios.stretch import Stretch
