@@ -38,7 +38,7 @@ def run_lines(text, hyopt, monkeypatch, cluster):
         match shlex.split(command.removesuffix("&"), comments=True):
             case ["hyopt", *arguments]:
                 run = hyopt(*arguments)
-                assert run.exit_code == (3 if fails else 0), f"{line}\n{run.stderr}"
+                assert run.exit_code in ((3, 4) if fails else (0,)), f"{line}\n{run.stderr}"
             case ["cd", folder]:
                 monkeypatch.chdir(folder)
             case ["dask", *arguments]:

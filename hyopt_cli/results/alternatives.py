@@ -163,7 +163,9 @@ def _spread(span: Span) -> str:
     if not (span.optimum and span.high < np.inf):
         return "-"
     times = span.high / span.optimum
-    return f"{span.low / span.optimum - 1:z.0%} to " + (f"+{times - 1:.0%}" if times < 3 else f"{figure(times, 2)} times")
+    return f"{span.low / span.optimum - 1:z.0%} to " + (
+        f"+{times - 1:.0%}" if times < 3 else f"{figure(times, 2)} times"
+    )
 
 
 def _named(names: list[str]) -> str:

@@ -52,7 +52,7 @@ def cost_table(case: StoredCase, costs: pd.DataFrame, most: int) -> TextTable:
     rows = [
         [name, *own, share] for name, own, share in zip([*table.index, "total"], figures, [*shares, ""], strict=True)
     ]
-    return TextTable([f"Cost, {unit}".strip(", "), *table.columns, "total", "share"], rows)
+    return TextTable([f"Cost, {unit}".strip(", "), *table.columns, "total", "share"], rows).without_empty_columns()
 
 
 def largest_rows(table: pd.DataFrame, most: int) -> pd.DataFrame:

@@ -41,7 +41,8 @@ def print_result(result: xr.Dataset) -> None:
     if result.sizes["load"] and not result["shortage"].any():
         out.print("No shortage: all demand is met in every scenario.")
     _print_unit_costs(case)
-    if any(case.of("cost", part).sum() < 0 for part in REVENUE_PARTS) and (flows := cash_flows(case)):
+    has_revenue = any(case.of("cost", part).sum() < 0 for part in REVENUE_PARTS)
+    if has_revenue and (flows := cash_flows(case)) and flows.years > 1:
         remark = ", with nothing earned on demand" * bool((result["demand"] > 0).any())
         out.print(words.returns_in_words(case, flows.expected, flows.years) + remark)
 

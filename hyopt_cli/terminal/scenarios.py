@@ -60,10 +60,8 @@ def print_generation(choice: dict[str, Any]) -> None:
         out.print(f"{lag}: autocorrelation. A lull is below a quarter of the mean; 1 in 100 is long.", style="dim")
         _print_pairs(list(own["series"]), own["cross_correlation"])
         worst = max(figures["autocorrelation_error"] for figures in own["series"].values())
-        out.print(
-            f"\nLargest error: {worst:.3f} in autocorrelation up to 72 h, "
-            f"{own['cross_correlation_error']:.3f} between series."
-        )
+        between = f", {own['cross_correlation_error']:.3f} between series" * (len(own["series"]) > 1)
+        out.print(f"\nLargest error: {worst:.3f} in autocorrelation up to 72 h{between}.")
 
 
 def print_stability(study: dict[str, Any]) -> None:

@@ -34,7 +34,7 @@ def test_the_answer_comes_first_in_words(solved):
     case = site([4, 5], generators={"own": plant({"fixed_cost": 10})}, economics={"currency": "NOK"})
     case["loads"]["town"]["shortage_cost"], case["time"]["duration"] = 0.002, "1y"
     words = report(solved(case))
-    assert "Build 4 MW of own. The cost is 48.76 NOK over 1 year. The design is proven to be within 0%" in words
+    assert "Build 4 MW of own. The cost is 48.76 NOK over 1 year. The design is proven to be optimal." in words
     assert "a year lacks 4,380 MWh (11%) at el" in words
 
 
