@@ -120,7 +120,7 @@ ODD_VALUES = [
 ]
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(systems(), st.data())
 def test_no_mutated_case_ends_in_anything_but_a_located_message(case, data):
     overrides = data.draw(

@@ -28,7 +28,9 @@ def solve_exactly(case):
 @settings(max_examples=25)
 @given(systems())
 def test_a_replay_finds_balances_closed_levels_in_bounds_and_the_same_cost(case):
-    Replay(case, solve_exactly(case)).check()
+    result = solve_exactly(case)
+    Replay(case, result).check()
+    assert verify_result(result).failures == ()
 
 
 @settings(max_examples=20)

@@ -4,23 +4,10 @@ import subprocess
 import sys
 
 import pytest
-from hypothesis import given, reject, settings
 
-from hyopt_cli import InfeasibleError, read_result, solve, write_result
+from hyopt_cli import read_result, write_result
 from hyopt_cli.verification.verify import verify_result
-from tests.support.cases import CASES, ROOT, START, hourly, load_dict, plant, site
-from tests.support.random_cases import systems
-
-
-@settings(max_examples=10)
-@given(systems())
-def test_a_solved_random_case_verifies(case):
-    try:
-        result = solve(load_dict(case))
-    except InfeasibleError:
-        reject()  # an initial fill or a level carried between nodes can leave no room
-    verdict = verify_result(result)
-    assert verdict.failures == ()
+from tests.support.cases import CASES, ROOT, START, hourly, plant, site
 
 
 def test_the_released_result_verifies():

@@ -94,7 +94,7 @@ def test_days_that_always_have_24_hours(read, edges, warned):
         return read(numbered("date,time", [f"{date},{hour:02}:00" for hour in range(5)]), timezone="Europe/Paris")
 
     assert day("2030-03-31").values.tolist() == [0, 1, 3, 4]
-    assert "If they keep to UTC+01:00" in warned(day("2030-03-31"))
+    assert "`daylight_saving: true`" in warned(day("2030-03-31"))
     np.testing.assert_equal(day("2030-10-27").values, [0, 1, 2, np.nan, 3, 4])
 
 

@@ -16,8 +16,8 @@ ABSENT = -1
 class Axis:
     """Interval i takes the data row at `positions[i]`, or is ABSENT.
 
-    `skipped` are the rows whose time the clock skips in spring, and `standard_zone` is the fixed offset at which it
-    would not. `time_columns` hold no values. The other fields are those of a `Column`.
+    `skipped` are the rows whose time the clock skips in spring. `time_columns` hold no values. The other
+    fields are those of a `Column`.
     """
 
     edges: Ints
@@ -27,7 +27,6 @@ class Axis:
     stamps: pl.Series | None = None
     time_columns: frozenset[int] = frozenset()
     skipped: Ints = field(default_factory=lambda: np.empty(0, np.int64))
-    standard_zone: str = "UTC"
     date_order: DateOrder | None = None
     sampled_after: int | None = None
 

@@ -73,7 +73,6 @@ def build_axis(table: Table, options: ReadOptions) -> Axis:
         columns.text,
         frozenset(columns.others),
         skipped,
-        zone.standard_name(),
         stamps.order,
         None if instant is None else instant + int(lead[0]),
     )

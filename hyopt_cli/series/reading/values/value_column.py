@@ -68,7 +68,7 @@ def _skipped_hour(axis: Axis, values: Floats, options: ReadOptions) -> list[Note
         return [Note("clocks", text)]
     cure = (
         "That is right if the stamps follow the clock: confirm it with `daylight_saving: true`. If they keep to "
-        f"{axis.standard_zone} in summer too, set it to false."
+        "standard time in summer too, set it to false."
     )
     return [Note("clocks", f"{text} {cure}", warns=True)]
 
