@@ -9,9 +9,11 @@ from scipy import sparse
 
 from hyopt_cli.arrays import Bools, Floats, Ints
 from hyopt_cli.model.program import Family, Layout, Program
+from hyopt_cli.solver.solution import Solution
 
 LACK, SURPLUS = "lack:", "surplus:"
 DESIGN_VARIABLES = ("capacity", "built", "kept", "building", "units_built")
+_LEAST_MISS, _PROVEN_SHARE = 1e-10, 1e-6  # the former in scaled units
 
 
 def with_slack(program: Program, families: Iterable[str], lack_cost: Floats, surplus_cost: Floats) -> Program:
@@ -39,6 +41,11 @@ def with_slack(program: Program, families: Iterable[str], lack_cost: Floats, sur
         integer=np.append(program.integer, np.zeros(added, bool)),
         columns=columns,
     )
+
+
+def shows_a_miss(least_slack: Solution) -> bool:
+    """Only a proven bound shows that slack is needed. A solution that uses some may just not be the best."""
+    return least_slack.lower_bound > max(_LEAST_MISS, least_slack.objective * _PROVEN_SHARE)
 
 
 def without_integers(program: Program) -> Program:

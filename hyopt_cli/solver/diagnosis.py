@@ -13,13 +13,13 @@ from hyopt_cli.model.limits import is_limit
 from hyopt_cli.model.program import Layout, Program
 from hyopt_cli.solver.case_terms import column_limit, endless_activity, is_rule, missed_limit, row_rule
 from hyopt_cli.solver.control import Control
-from hyopt_cli.solver.derived import LACK, SURPLUS, endless_directions, with_slack, without_integers
+from hyopt_cli.solver.derived import LACK, SURPLUS, endless_directions, shows_a_miss, with_slack, without_integers
 from hyopt_cli.solver.methods import solve_program
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import NoOptimumError, Solution, StoppedError
 from hyopt_cli.solver.view import view_of
 
-_NOISE, _LEAST_MISS = 1e-6, 1e-10  # in scaled units
+_NOISE = 1e-6  # in scaled units
 _MOST_LISTED = 8
 # A lack is blamed on the bus that has the demand, unless no lack there can mend it.
 _LACK_WITHOUT_DEMAND = 100.0
@@ -47,7 +47,7 @@ class _Diagnosis:
             except NoOptimumError:
                 self._raise_conflicts(program)
                 return
-            if _shows_a_miss(solution):
+            if shows_a_miss(solution):
                 raise _infeasible(self._imbalances(relaxed, solution))
         # A direction of endless gain shows nothing unless there is a feasible point to start from.
         if solution.objective <= _NOISE and (lines := self._endless_gains()):
@@ -56,7 +56,7 @@ class _Diagnosis:
 
     def _solve(self, program: Program) -> Solution:
         solution = solve_program(program, self.settings, self.control)
-        if self.control.stop_reason and not (solution.status == "optimal" or _shows_a_miss(solution)):
+        if self.control.stop_reason and not (solution.status == "optimal" or shows_a_miss(solution)):
             raise StoppedError(self.control.stop_reason)
         return solution
 
@@ -69,7 +69,7 @@ class _Diagnosis:
             solution = self._solve(relaxed)
         except NoOptimumError:
             return
-        if not _shows_a_miss(solution):
+        if not shows_a_miss(solution):
             return
         excess = _excess(relaxed, solution, families)
         missed = np.flatnonzero(np.abs(excess) * self.scaling.row > _noise_in(relaxed, solution))
@@ -88,7 +88,7 @@ class _Diagnosis:
         lack_cost = cost * np.where(program.row_lower > 0, 1, _LACK_WITHOUT_DEMAND)
         relaxed = with_slack(program, ["balance"], lack_cost, cost * _SURPLUS)
         solution = self._solve(relaxed)
-        if solution.objective > _NOISE and not _shows_a_miss(solution) and solution.method != "direct":
+        if solution.objective > _NOISE and not shows_a_miss(solution) and solution.method != "direct":
             self.settings = replace(self.settings, method="direct")  # too close to 0 for a method with a gap
             solution = self._solve(relaxed)
         return relaxed, solution
@@ -139,7 +139,7 @@ class _Diagnosis:
         cost = self.scaling.row.copy()
         cost[program.rows["balance"].span] = 0
         relaxed = with_slack(program, ["balance", *rules], cost, cost)
-        if not _shows_a_miss(solution := self._solve(relaxed)):
+        if not shows_a_miss(solution := self._solve(relaxed)):
             return
         broken = np.abs(_excess(relaxed, solution, rules)) * cost > _noise_in(relaxed, solution)
         limits = _listed([*self._rules(broken), *self._binding(relaxed, solution)])
@@ -162,11 +162,6 @@ class _Diagnosis:
             moves &= self.program.columns.has_members
         columns = sorted(_one_of_each_kind(self.program.columns, moves), key=lambda j: cost[j])
         return [f"- {line}" for line in _listed([endless_activity(self.case, self.program, j) for j in columns])]
-
-
-def _shows_a_miss(least_slack: Solution) -> bool:
-    """Only a proven bound shows that slack is needed. A solution that uses some may just not be the best."""
-    return least_slack.lower_bound > max(_LEAST_MISS, least_slack.objective * _NOISE)
 
 
 def _excess(relaxed: Program, solution: Solution, families: list[str]) -> Floats:

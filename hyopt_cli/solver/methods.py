@@ -14,6 +14,7 @@ from hyopt_cli.solver.barrier.solve import solve_barrier
 from hyopt_cli.solver.choice import is_slow_as_one, quickest_method, suits_windows
 from hyopt_cli.solver.commitment.solve import solve_by_windows
 from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.decisions import Decisions
 from hyopt_cli.solver.decomposition.solve import solve_decomposed
 from hyopt_cli.solver.derived import without_integers
 from hyopt_cli.solver.direct import solve_direct, solve_strictly
@@ -35,6 +36,8 @@ class Approach:
     manner: str
     """Completes "solving ..."."""
     solve: Callable[[View, Settings, Control], Solution]
+    branches: bool = True
+    """Whether its bound on a program with integers comes from a search tree, and not from duals."""
 
 
 def _on_program(manner: str, solve: Callable[[Program, Settings, Control], Solution]) -> Approach:
@@ -53,7 +56,7 @@ _DIRECT = _on_program("directly", solve_direct)
 _STRICT = _on_program("with tighter tolerances", solve_strictly)
 _BY_BLOCKS = _on_program("by decomposition", solve_decomposed)
 _BY_BLOCKS_WHILE_QUICK = _on_program("by decomposition", partial(solve_decomposed, is_patient=False))
-_BARRIER = _on_program("by the barrier method", _solve_by_barrier)
+_BARRIER = replace(_on_program("by the barrier method", _solve_by_barrier), branches=False)
 _BY_WINDOWS = _on_program("by decomposition", solve_by_windows)
 
 
@@ -81,7 +84,17 @@ def solve_program(
     Without it, that ends in `NoOptimumError`. Raises `StoppedError` if a limit comes before any feasible design,
     and `NumericalError` if no attempt gives one.
     """
-    attempts = _Attempts(_first_view(program, settings, control), settings, control, explain or (lambda: None))
+    record = Record(program, settings.gap_for(has_integers=bool(program.integer.any())))
+    if decisions := Decisions.worth_searching(program, settings):
+        try:
+            record.add(decisions.search(solve_program, _aiming(settings, record.gap), control, explain))
+        except BreakdownError as error:
+            control.note(f"Solving as one integer program instead: {error}.")
+            if error.best:
+                record.add(error.best)
+        if (record.is_closed or control.stop_reason) and (found := record.solution(control.stop_reason or "optimal")):
+            return found
+    attempts = _Attempts(program, record, settings, control, explain or (lambda: None))
     methods = [*([first] if first else []), *_methods_for(program, settings, control)]
     for method, following in zip(methods, [*methods[1:], None], strict=True):
         failure = attempts.make_with(method)
@@ -102,18 +115,27 @@ def solve_program(
     )
 
 
+def _aiming(settings: Settings, gap: float) -> Settings:
+    return replace(settings, gap=_AIM * gap)
+
+
 class _Attempts:
-    def __init__(self, view: View, settings: Settings, control: Control, explain: Callable[[], None]) -> None:
-        gap = settings.gap_for(has_integers=bool(view.program.integer.any()))
-        self._settings, self._control, self._explain = replace(settings, gap=_AIM * gap), control, explain
-        self._first_view = view
-        self.record, self.found_no_optimum = Record(view.original, gap), False
+    def __init__(
+        self, program: Program, record: Record, settings: Settings, control: Control, explain: Callable[[], None]
+    ) -> None:
+        self._settings, self._control, self._explain = _aiming(settings, record.gap), control, explain
+        self._program, self._views = program, dict[bool, View]()
+        self.record, self.found_no_optimum = record, False
         self.ending: Status | None = None
         """Set once there is no need, or no time, for more."""
 
     def make_with(self, method: Approach) -> str:
         """In one view after another, while each failure suggests a new one. Returns why the last failed."""
-        views = [self._first_view]
+        try:
+            views = [self._first_view(method)]
+        except StoppedError as stop:
+            self.ending = stop.reason
+            return "it was stopped"
         while True:
             failure, suggested = self._attempt(method, views[-1])
             self.ending = self.ending or self._control.stop_reason
@@ -122,6 +144,26 @@ class _Attempts:
             if (untried := next((view for view in suggested if not any(map(view.is_like, views))), None)) is None:
                 return failure
             views.append(untried)
+
+    def _first_view(self, method: Approach) -> View:
+        """Where there is money to be earned, demands say little about flows.
+
+        A linear solve that is scaled wrongly fails the check. A search tree can go wrong unseen, so it is scaled by
+        the flows of a design, or of a rough solve without integers.
+        """
+        program = self._program
+        earns = least(program.cost, program.lower, program.upper) < 0
+        is_at_risk = method.branches and earns and bool(program.integer.any())
+        if is_at_risk and True not in self._views:
+            with suppress(NoOptimumError, NumericalError), self._control.labelled("Without integers"):
+                rough = replace(self._settings, gap=_ROUGH_GAP)
+                found = self.record.solution("optimal") or solve_program(
+                    without_integers(program), rough, self._control
+                )
+                self._views[True] = fitted_view(program, real_sizes(program, found.values), found.values != 0)
+        if is_at_risk not in self._views:
+            self._views[is_at_risk] = view_of(program)
+        return self._views[is_at_risk]
 
     def _attempt(self, method: Approach, view: View) -> tuple[str, Iterable[View]]:
         try:
@@ -146,19 +188,6 @@ class _Attempts:
             return "", ()
         failure = "its duals do not prove the gap" if finding.is_feasible else "its design failed the check"
         return failure, view.after_a_failed_check(claim.values, finding)
-
-
-def _first_view(program: Program, settings: Settings, control: Control) -> View:
-    """Where there is money to be earned, demands say little about flows.
-
-    A linear solve that is scaled wrongly fails the check. A search tree can go wrong unseen, so it is scaled by
-    the flows of a rough solve without integers.
-    """
-    if program.integer.any() and least(program.cost, program.lower, program.upper) < 0:
-        with suppress(NoOptimumError, NumericalError), control.labelled("Without integers"):
-            values = solve_program(without_integers(program), replace(settings, gap=_ROUGH_GAP), control).values
-            return fitted_view(program, real_sizes(program, values), values != 0)
-    return view_of(program)
 
 
 def _methods_for(program: Program, settings: Settings, control: Control) -> list[Approach]:

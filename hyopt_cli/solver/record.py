@@ -11,14 +11,14 @@ from hyopt_cli.solver.solution import Solution, Status
 
 class Record:
     def __init__(self, program: Program, gap: float) -> None:
-        self._program, self._gap, self._has_integers = program, gap, bool(program.integer.any())
+        self._program, self.gap, self._has_integers = program, gap, bool(program.integer.any())
         self._shown: list[tuple[Solution, Finding]] = []
 
     def add(self, claim: Solution) -> Finding:
-        finding = check(self._program, claim.values, claim.duals, claim.lower_bound, self._gap)
+        finding = check(self._program, claim.values, claim.duals, claim.lower_bound, self.gap)
         if claim.relaxed_duals is not None:
             relaxed = without_integers(self._program)
-            bound = check(relaxed, claim.values, claim.relaxed_duals, claim.lower_bound, self._gap).lower_bound
+            bound = check(relaxed, claim.values, claim.relaxed_duals, claim.lower_bound, self.gap).lower_bound
             finding = replace(finding, lower_bound=bound)
         self._shown.append((claim, finding))
         return finding
@@ -41,7 +41,7 @@ class Record:
         design, finding = min(reversed(designs), key=lambda each: each[1].objective)
         proof, proven = max(reversed(proofs), key=lambda each: each[1].lower_bound, default=(design, None))
         bound = min(proven.lower_bound if proven else -math.inf, finding.objective)
-        is_closed = finding.objective - bound <= max(self._gap * abs(finding.objective), finding.rounding)
+        is_closed = finding.objective - bound <= max(self.gap * abs(finding.objective), finding.rounding)
         return replace(
             design,
             status="optimal" if is_closed else reason,

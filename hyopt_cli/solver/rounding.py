@@ -27,8 +27,8 @@ def solve_by_rounding(solve: LinearSolver, program: Program, settings: Settings,
     settings = replace(settings, gap=_LINEAR_SHARE * gap)
     with control.labelled("Without whole units"), control.within_share(0.5):
         relaxed = solve(without_integers(program), settings, control)
-    units, best = relaxed.values[program.integer], None
-    for choice in rounded_units(program, units):
+    best = None
+    for choice in rounded_units(program, relaxed.values):
         with suppress(NoOptimumError, BreakdownError, StoppedError), control.labelled("With rounded units"):
             fixed = solve(with_integers_at(program, choice), settings, control)
             if best is None or fixed.objective < best.objective:
@@ -42,9 +42,12 @@ def solve_by_rounding(solve: LinearSolver, program: Program, settings: Settings,
     raise BreakdownError("rounding the units does not reach the gap", best)
 
 
-def rounded_units(program: Program, units: Floats) -> Iterator[Floats]:
-    """Rounded up and then to the nearest, with units added where a `min` needs them."""
-    columns, tried = design_columns(program), set()
+def rounded_units(program: Program, relaxed: Floats) -> Iterator[Floats]:
+    """The integers of a solution, rounded up and then to the nearest, with units added where a `min` needs them."""
+    columns, tried, relaxed = design_columns(program), set(), relaxed.copy()
+    if building := program.columns.get("building"):  # the least build needs all of its decision
+        relaxed[building.span] = program.columns["built"].arrange(relaxed).to_numpy().flat[building.cells] > 0
+    units = relaxed[program.integer]
     is_outside = np.arange(len(program.cost)) >= len(columns)
     design = program.part(np.flatnonzero(abs(program.matrix) @ is_outside == 0), columns)
     for least in (np.ceil(units - ALL_BUT_WHOLE), units.round()):

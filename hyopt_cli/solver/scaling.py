@@ -88,13 +88,15 @@ def _relative_sizes(program: Program, row_kind: Ints, column_kind: Ints) -> tupl
 
 
 def _anchors(program: Program, kind: Ints, size: Floats, island: Ints, flows: Floats | None) -> Floats:
-    """The constant of each island: from known flows, or else its largest demands, or else its smallest limits.
+    """The constant of each island: from known flows, or else its largest demands or targets, or its smallest limits.
 
     Small demands are carried along by large ones, and large limits may be there only to never bind.
     """
     demands = np.where(program.row_lower == program.row_upper, program.row_lower, 0)
     bounds = np.where(program.integer, 0, np.where(program.lower > 0, program.lower, program.upper))
-    sources = [(np.append(program.row_upper, bounds), -1), (np.append(demands, np.zeros(len(bounds))), 1)]
+    targets = np.where(program.row_lower > 0, program.row_lower, 0) / np.maximum(np.diff(program.matrix.indptr), 1)
+    sources = [(np.append(program.row_upper, bounds), -1)]
+    sources += [(np.pad(amounts, (0, len(bounds))), 1) for amounts in (targets, demands)]
     anchors = np.zeros(island.max() + 1)
     for amounts, sign in sources + ([] if flows is None else [(flows, 1)]):
         given = np.isfinite(amounts) & (amounts != 0)

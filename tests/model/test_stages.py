@@ -45,6 +45,11 @@ STAGES = {
         [2, 2],
         2 * 200 + 1000,
     ),
+    "also under a limit that never binds": (
+        years([1, 2], {"capex": 200, "build_cost": 1000, "lifetime": "2y", "max": 1e12}),
+        [2, 2],
+        2 * 200 + 1000,
+    ),
     "or none": (years([1, 2], {"build_cost": 1e5, "lifetime": "2y", "max": 9}), [0, 0], 3 * 8760),
 }
 

@@ -12,6 +12,7 @@ from hyopt_cli.solver.barrier.form import Form
 BORDER = -1
 # A stretch's vectors should fit the processor's cache. But each seam, and each scenario, widens the border.
 _COLUMNS, _FEWEST_STEPS, _MOST_SCENARIOS = 40_000, 168, 8
+_PERIODS = 40  # daily sums and peaks in a stretch, whose work grows with their square
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,7 @@ class Piece:
 class Layout:
     def __init__(self, form: Form, step_scenario: Ints) -> None:
         self.form = form
-        step_owner = np.append(_stretches(step_scenario, int((form.column_step != NO_STEP).sum())), BORDER)
+        step_owner = np.append(_stretches(step_scenario, _fewest_stretches(form)), BORDER)
         self.count = int(step_owner[-2]) + 1
         self.column_owner, row_owner = step_owner[form.column_step], step_owner[form.equation_step]
         # An equation that reaches into another stretch, as a level does at a seam, goes to the border.
@@ -96,9 +97,18 @@ class Layout:
         )
 
 
-def _stretches(step_scenario: Ints, columns: int) -> Ints:
+def _fewest_stretches(form: Form) -> float:
+    in_step = form.column_step != NO_STEP
+    sums = np.diff(form.equations[form.equation_step == NO_STEP][:, in_step].indptr) > 1
+    peaks = np.bincount(
+        form.limits.indices, np.repeat(in_step[form.limited], np.diff(form.limits.indptr)), len(in_step)
+    )
+    return float(max(in_step.sum() / _COLUMNS, (sums.sum() + np.count_nonzero(peaks[~in_step])) / _PERIODS, 1))
+
+
+def _stretches(step_scenario: Ints, fewest: float) -> Ints:
     """The stretch of each step: near-equal parts of a long scenario, or a few short ones together."""
-    length = max(_COLUMNS * len(step_scenario) / max(columns, 1), _FEWEST_STEPS)
+    length = max(len(step_scenario) / fewest, _FEWEST_STEPS)
     sizes: list[int] = []
     joined = _MOST_SCENARIOS
     for steps in np.bincount(step_scenario).tolist():

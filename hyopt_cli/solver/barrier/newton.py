@@ -61,10 +61,10 @@ class Newton:
             whole[own] = vector[: len(own)]
         return whole
 
-    def factorise(self, damping: float) -> None:
+    def factorise(self, damping: float, least_weight: float) -> None:
         *parts, own = self.parts
         added = self._spread(
-            lambda i: self._stretches[i].factorise(parts[i].weight, parts[i].moves, damping), len(parts)
+            lambda i: self._stretches[i].factorise(parts[i].weight, parts[i].moves, damping, least_weight), len(parts)
         )
         self._border.factorise(own.weight, own.moves, damping, added)
 

@@ -11,9 +11,14 @@ from hyopt_cli.solver.barrier.part import Direction, Part
 # Damping keeps what has no best size, such as buying and selling at one price, from running away. It fades with the
 # products, so that it holds back nothing in the end.
 _DAMPING, _LEAST_DAMPING = 1e-10, 1e-16
+# It also brakes the way back from far out. That shows as a gap that the products do not explain.
+_HELD_BACK, _RELEASE, _LEAST_BRAKE = 1.03, 0.3, 1e-3
+# Of a column between two limits. With less, a flow far from both would drown its neighbours in the factorisation.
+_LEAST_WEIGHT = 1e-11
 _FEASIBLE, _ROUNDING = 1e-6, 1e-12  # the latter of the largest value
 # Times Mehrotra's. A seasonal store is far larger than any flow, and high duals let feasibility come before thrift.
 _LARGER_SLACKS, _LARGER_DUALS = 500.0, 50.0
+_MOST_SHIFT = 64.0  # or the one slack of a yearly target would send every flow as far out
 # A few hours always cut the predictor short, so the centring that it suggests would be far too timid.
 _LEAST_CENTRING, _MOST_CENTRING = 1e-4, 0.5
 _CORRECTORS, _LONG_ENOUGH, _AMBITION, _WORTHWHILE = 4, 0.85, 0.3, 1.02
@@ -37,6 +42,7 @@ class Path:
     def __init__(self, newton: Newton, constant: float) -> None:
         self._newton, self._constant = newton, constant
         self._pairs = max(sum(len(part.s) for part in newton.parts), 1)
+        self._brake = 1.0
         self._start()
 
     def measure(self) -> Standing:
@@ -51,6 +57,7 @@ class Path:
         (objective, dual, products), (overlap, value) = np.sum(sums, axis=0), np.max(largest, axis=0)
         residual = max(overlap, self._newton.largest_by_row([part.shortfall for part in self._newton.parts]))
         self._mean, self._is_factorised = products / self._pairs, False
+        self._is_held_back = objective - dual > _HELD_BACK * products
         objectives = self._constant + objective, self._constant + dual
         return Standing(
             *objectives, products, residual, self._newton.largest_by_column(unpriced), _is_met(residual, value)
@@ -58,6 +65,8 @@ class Path:
 
     def step(self) -> None:
         self._factorise()
+        if self._is_held_back:
+            self._brake = max(self._brake * _RELEASE, _LEAST_BRAKE)
         target = self._predict() * self._mean
         reach = self._correct(target)
         for _ in range(_CORRECTORS):
@@ -92,7 +101,8 @@ class Path:
 
     def _factorise(self) -> None:
         if not self._is_factorised:
-            self._newton.factorise(float(np.clip(_DAMPING * self._mean, _LEAST_DAMPING, _DAMPING)))
+            damping = max(_DAMPING * min(self._mean, self._brake), _LEAST_DAMPING)
+            self._newton.factorise(damping, _LEAST_WEIGHT * self._brake)
             self._is_factorised = True
 
     def _start(self) -> None:
@@ -112,7 +122,8 @@ class Path:
         least_slack = min(newton.solve(lambda part: (part.pull(part.room), part.right), take_slacks))
         least_dual = min(newton.solve(lambda part: (-part.cost, None), take_duals))
         for part in parts:
-            part.s, part.z = part.s + max(-1.5 * least_slack, 1), part.z + max(-1.5 * least_dual, 1e-3)
+            part.s = np.maximum(part.s + np.clip(-1.5 * least_slack, 1, _MOST_SHIFT), -part.s / 2)
+            part.z = part.z + max(-1.5 * least_dual, 1e-3)
         products, slacks, duals = np.sum([[part.s @ part.z, part.s.sum(), part.z.sum()] for part in parts], axis=0)
         for part in parts if products else ():
             part.s, part.z = (

@@ -15,9 +15,6 @@ from hyopt_cli.solver.barrier.band import Band
 from hyopt_cli.solver.barrier.layout import Piece
 from hyopt_cli.solver.barrier.products import SparseProduct, terms_of
 
-# Of a column between two limits. With less, a flow far from both would drown its neighbours in the factorisation.
-_LEAST_WEIGHT = 1e-11
-
 
 class Stretch:
     def __init__(self, piece: Piece) -> None:
@@ -60,9 +57,9 @@ class Stretch:
         terms = terms_of(left, sparse.vstack([ties, apart, bearings, sums], format="csr"))
         self._corner = terms.into(terms.row * size + terms.column, size * size)
 
-    def factorise(self, weight: Floats, moves: Bools, damping: float) -> Floats:
+    def factorise(self, weight: Floats, moves: Bools, damping: float, least_weight: float) -> Floats:
         """Returns what the stretch adds to the border's matrix."""
-        plain, tied = self._plain @ weight + np.where(self._is_open, damping, _LEAST_WEIGHT), weight[self._tied]
+        plain, tied = self._plain @ weight + np.where(self._is_open, damping, least_weight), weight[self._tied]
         self._ease = ease = moves[: self._count] / (plain + np.bincount(self._tied_column, tied, self._count))
         share, pairs = tied * ease[self._tied_column], self._pairs
         bearing = np.append(share, ease[self._summed])

@@ -40,7 +40,7 @@ def with_whole_design(program: Program, relaxed: Solution, solve: Linear, gap: f
         )
 
     def round_off(*, until_feasible: bool) -> None:
-        for choice in reversed(list(rounded_units(replace(program, integer=is_whole), lowest.values[is_whole]))):
+        for choice in reversed(list(rounded_units(replace(program, integer=is_whole), lowest.values))):
             if tuple(choice) not in designs and not (any(designs.values()) if until_feasible else is_settled()):
                 values, designs[tuple(choice)] = lowest.values.copy(), None
                 values[is_whole] = choice

@@ -98,7 +98,7 @@ def _fitted(given: dict[str, dict[str, float]], case: Case, source: str, plan: x
     if faults := _misfits(given, case):
         raise InputError(*(Problem(f"The design does not fit the case: {fault}", source) for fault in faults))
     variables, warnings = {"capacity": np.zeros((len(sized), len(nodes)))}, []
-    stages = cache(lambda: Stages(case))
+    stages = cache(lambda: Stages(case, {name: max(own.values()) for name, own in given.items()}))
     for row, (name, (terms, *_)) in enumerate(sized.items()):
         wanted, place = (
             np.array([given.get(name, {}).get(node, np.nan) for node in nodes]),

@@ -1,5 +1,6 @@
 """The builds behind given capacities, where lead times, retirement or a cost of building leave them open."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from hyopt_cli.arrays import Floats, magnitude
 from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.build import build_design
+from hyopt_cli.model.capacity import as_investment
+from hyopt_cli.model.program import Program
 from hyopt_cli.solver import highs as adapter
 from hyopt_cli.solver.scaling import find_scaling
 
@@ -16,9 +19,12 @@ _SECONDS = 60
 
 
 class Stages:
-    def __init__(self, case: Case) -> None:
-        self._program = build_design(case)
-        self._scaling = find_scaling(self._program)
+    def __init__(self, case: Case, largest: Mapping[str, float]) -> None:
+        """`largest` is the most that each component is to have in any node."""
+        self._program = program = _with_tight_decisions(build_design(case), case, largest)
+        totals, sizes = program.columns["capacity"], np.zeros(len(program.cost))
+        sizes[totals.span] = [largest.get(name, 0) for name in totals.indexes[0][totals.member]]
+        self._scaling = find_scaling(program, np.pad(sizes, (len(program.row_lower), 0)))
         self._scaled = self._scaling.apply(self._program)
 
     def cheapest(self, component: str, wanted: Floats) -> dict[str, Floats] | None:
@@ -45,3 +51,15 @@ class Stages:
                     if component in family.indexes[0]
                 }
         return None
+
+
+def _with_tight_decisions(program: Program, case: Case, largest: Mapping[str, float]) -> Program:
+    """Under a `max` that never binds, a solver could build with a decision that counts as 0."""
+    if (rows := program.rows.get("build_decision")) is None:
+        return program
+    matrix, sized = program.matrix.copy(), case.spec.capacities()
+    for row, name in zip(np.r_[rows.span], rows.indexes[0][rows.member], strict=True):
+        unit = case.per_node(as_investment(sized[name].capacity).unit_size or 0).max()
+        entries = matrix.data[slice(*matrix.indptr[row : row + 2])]
+        entries.clip(min=-2 * (largest[name] + unit) or None, out=entries)
+    return replace(program, matrix=matrix)
