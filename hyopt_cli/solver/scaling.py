@@ -106,7 +106,10 @@ def _anchors(program: Program, kind: Ints, size: Floats, island: Ints, flows: Fl
         means = logs[alike].groupby(owner[alike]).mean()
         anchors[means.index] = means
     # One whole unit is a real amount too, and branching goes wrong on units far larger than the rest.
-    whole = np.unique(kind[len(demands) :][program.integer])
+    is_unit = program.integer.copy()
+    if decisions := program.columns.get("building"):  # these stand for a `max`, which need not be real
+        is_unit[decisions.span] = False
+    whole = np.unique(kind[len(demands) :][is_unit])
     np.maximum.at(anchors, island[whole], -np.log2(_LARGEST_UNIT) - size[whole])
     return anchors
 

@@ -170,3 +170,21 @@ def test_auto_counts_what_ties_the_steps_and_a_clusters_cores(winter):
 
 def test_auto_solves_what_is_small_directly(solved):
     assert solved(site(generators={"gas": plant()})).method == "direct"
+
+
+def test_a_plant_with_a_yearly_target_and_no_load_needs_no_other_method():
+    """The slack of that one sum is thousands of flows large, and nothing bounds the capacities."""
+    sections = {
+        "series": {"wind": {"file": str(CASES / "data/synthetic-five-nodes.csv"), "column": "wind-south"}},
+        "buses": {"el": {}, "h2": {}, "nh3": {}},
+        "generators": {"wind": plant({"fixed_cost": 4e4}, availability="wind")},
+        "converters": {
+            "stack": {"input": "el", "outputs": {"h2": 0.005}, "capacity": {"fixed_cost": 2e4}},
+            "loop": {"input": "h2", "outputs": {"nh3": 5.6}, "min_load": 0.3, "capacity": {"fixed_cost": 4e6}},
+        },
+        "storages": {"buffer": {"bus": "h2", "capacity": {"fixed_cost": 4e4}}},
+        "markets": {"ship": {"bus": "nh3", "sell_price": 450}},
+        "limits": {"offtake": {"terms": {"sold": {"ship": 1}}, "min": 2e5}},
+    }
+    case = load_dict({"format": 1, "time": {"step": "12h"}, **sections})
+    assert_brackets(solve(case, method="barrier"), solve(case, method="direct").objective)

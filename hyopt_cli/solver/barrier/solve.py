@@ -18,6 +18,7 @@ from hyopt_cli.solver.barrier.layout import Layout
 from hyopt_cli.solver.barrier.newton import Newton
 from hyopt_cli.solver.barrier.path import Path, Standing
 from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.derived import design_columns
 from hyopt_cli.solver.schedule import Schedule
 from hyopt_cli.solver.settings import Settings
 from hyopt_cli.solver.solution import Bracket, BreakdownError, NoOptimumError, Solution, StoppedError, within
@@ -29,6 +30,7 @@ _PATIENCE, _PROGRESS = 12, 0.8  # so many iterations must bring the gap or a res
 _FINISH_FROM, _FINISH_AGAIN = 1.3, 0.4  # times the gap, since the finish itself gains some of it
 # While an iteration cuts the gap to the first share, go on, down to the second share of the gap that is asked.
 _BRISK, _FINEST = 0.45, 2e-2
+_FINEST_IF_FREE = 1e-5  # a capacity that costs nothing spoils the proof until its prices are down to rounding
 _DUST_SHARES, _DEAREST_SWEEP = (0.5, 0.03, 0.002), 0.2  # of the gap: what may be swept at each try, and at what cost
 _NEAR = 0.1  # further from the optimum than this gap, nothing is dust yet
 _FINISH_ITERATIONS = 6  # the finish takes about as long as this many
@@ -66,7 +68,9 @@ class _Run:
         form = self.reduction.form
         self.newton = Newton(Layout(form, program.steps.scenario), threads, jobs)
         self.path = Path(self.newton, form.constant)
-        self.costs = np.abs(form.cost)
+        self.costs, design = np.abs(form.cost), design_columns(program)
+        is_free = np.isinf(program.upper[design]).any() and not program.cost[design].any()
+        self.finest = gap * (_FINEST_IF_FREE if is_free else _FINEST)
         self.inside: tuple[float, list[Floats]] | None = None
         """The cheapest feasible interior point, and its cost."""
         self.design: Floats | None = None
@@ -149,7 +153,7 @@ class _Run:
 
     def _is_brisk(self) -> bool:
         """Near the end, iterations can gain a digit each. That is cheap, and leaves less to be swept."""
-        is_fine = within(*self.history[-1], _FINEST * self.gap)
+        is_fine = within(*self.history[-1], self.finest)
         return len(self.history) > 1 and self._gap_at(-1) < _BRISK * self._gap_at(-2) and not is_fine
 
     def _gap_at(self, index: int) -> float:
