@@ -1,5 +1,6 @@
 import hashlib
 import pickle
+import signal
 from concurrent.futures import Future
 from dataclasses import fields, replace
 from types import SimpleNamespace
@@ -18,6 +19,7 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell starts background jobs with Ctrl-C ignored
 
 
 @pytest.fixture
