@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -47,8 +48,9 @@ def place_data(document: Document) -> None:
         name = "-".join(map(str, keys[1:] or keys))
         while name in tree["series"]:
             name += "+"
-        tree["series"].put(name, entries[str(keys[-1])], entries.origins[str(keys[-1])])
-        entries[str(keys[-1])], given_at[name] = name, keys
+        key, given_at[name] = str(keys[-1]), keys
+        tree["series"].put(name, entries[key], entries.origins[key])
+        entries.put(key, name, replace(entries.origins[key], doubt=f"('{name}' is the pandas series given here.)"))
     problems: list[Problem] = []
     for name in document.names_in("series"):
         series = tree["series"]
@@ -77,13 +79,13 @@ def _hold(entry: Any) -> None:
         return
     if stray := [key for key, value in entry.items() if is_timed(value) and key != "values"]:
         raise ValueError(f"A pandas series belongs under 'values', not '{stray[0]}'.")
-    if not is_timed(series := entry.get("values")):
+    if not is_timed(entry.get("values")):
         return
-    origin = entry.origins["values"]
+    series, origin = entry["values"], entry.origins["values"]
     if entry.get("file") is not None and not isinstance(entry["file"], HeldData):
         raise ValueError("Give either 'file' or 'values'. To replace a file's data, replace the whole entry.")
     if entry.get("start") is not None:  # then the case gives the times
-        entry["values"], _ = as_tree(series.tolist(), origin)
+        entry["values"], _ = as_tree(entry["values"].tolist(), origin)
         return
     if stray := [key for key in FILE_KEYS if key in entry]:
         cure = "Use its tz_localize." if stray[0] == "timezone" else "Remove it."
