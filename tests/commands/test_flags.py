@@ -14,7 +14,7 @@ from hyopt_cli.case.time import Selection
 from hyopt_cli.commands import app
 from hyopt_cli.scenarios.generation.generator import Model
 from hyopt_cli.solver.settings import Method
-from hyopt_cli.studies.front.measures import Against
+from hyopt_cli.studies.front.measures import MEASURES
 from hyopt_cli.studies.refinement.refine import Rule
 from hyopt_cli.studies.rolling.course import Policy
 from tests.support.cases import CASES
@@ -44,7 +44,7 @@ def test_flags_that_belong_together_come_together(name):
     [
         ("hyopt solve x --method ", get_args(Method)),
         ("hyopt refine x --rule ", get_args(Rule)),
-        ("hyopt pareto x --against ", get_args(Against)),
+        ("hyopt pareto x --against ", MEASURES),
         ("hyopt validate x --policy ", get_args(Policy)),
         ("hyopt generate-scenarios x --model ", get_args(Model)),
         ("hyopt stability x --method ", get_args(Selection.model_fields["method"].annotation)),

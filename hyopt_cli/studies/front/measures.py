@@ -15,7 +15,7 @@ from hyopt_cli.model.terms import Charge
 from hyopt_cli.solver.derived import with_limit
 from hyopt_cli.studies.front.limit_measure import LimitMeasure, limit_measure
 
-_MEASURES = ("emissions", "shortage", "penalty", "cvar")
+MEASURES = ("emissions", "shortage", "penalty", "cvar")
 _KEYS_OF_A_POINT = ("objective", "lower_bound", "capacity")
 
 
@@ -47,14 +47,14 @@ class Measure:
 def measure_for(case: Case, against: str) -> Measure | LimitMeasure:
     """A limit is named by itself, or as `limits.NAME`."""
     name = against.removeprefix("limits.")
-    if against not in _MEASURES and name not in case.spec.limits:
-        raise InputError(f"There is no measure '{against}'. {did_you_mean(against, [*_MEASURES, *case.spec.limits])}")
+    if against not in MEASURES and name not in case.spec.limits:
+        raise InputError(f"There is no measure '{against}'. {did_you_mean(against, [*MEASURES, *case.spec.limits])}")
     money = case.spec.economics.currency or "currency"
     if against == "cvar":
         return _cvar(case, money)
     if case.spec.risk.beta == 1:
         raise InputError("At 'risk.beta: 1' most scenarios do not count, so there is no front. Use 0.99.")
-    if against not in _MEASURES:
+    if against not in MEASURES:
         return limit_measure(case, f"limits.{name}" if name in _KEYS_OF_A_POINT else against, name)
     model = build_model(case)
     if against == "emissions":
