@@ -1,15 +1,17 @@
 """The figures on money and use in words and rows, for the terminal and the report alike."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
 from hyopt_cli.case.components import Investment
-from hyopt_cli.figures import counted, figure, in_columns, money, percent, scale_of, spoken
+from hyopt_cli.figures import counted, figure, in_columns, money, percent, scaled_money, spoken
 from hyopt_cli.results.cash_flows import CashFlow
 from hyopt_cli.results.performance import throughput, trade
 from hyopt_cli.results.product import ProductCost, component_costs
 from hyopt_cli.results.stored_case import StoredCase
-from hyopt_cli.results.technologies import by_label, by_label_and_unit, shown_sizes
+from hyopt_cli.results.technologies import by_label, by_label_and_unit, label_of, shown_sizes
 from hyopt_cli.results.wording import TextTable, in_words
 
 _NEGLIGIBLE = 1e-6  # of all that is paid and earned
@@ -27,7 +29,14 @@ def shown_costs(case: StoredCase) -> pd.DataFrame | None:
 
 def shown_product_costs(case: StoredCase, product: ProductCost) -> "pd.Series[float]":
     costs: pd.Series[float] = by_label(case, product.by_component.to_frame()).iloc[:, 0]
+    costs = costs.set_axis(named_for_cause(case, costs.index))
     return costs[costs.abs() > _NEGLIGIBLE * costs.abs().sum()].sort_values(ascending=False, kind="stable")
+
+
+def named_for_cause(case: StoredCase, labels: Iterable[str]) -> list[str]:
+    """Where no part says so: all that a load costs is its shortage."""
+    others = {label_of(case, name) for name, _ in case.spec.components() if name not in case.spec.loads}
+    return [label if label in others else f"shortage at {label}" for label in labels]
 
 
 def cost_table(case: StoredCase, costs: pd.DataFrame, most: int) -> TextTable:
@@ -37,14 +46,13 @@ def cost_table(case: StoredCase, costs: pd.DataFrame, most: int) -> TextTable:
         table = pd.concat([table, pd.DataFrame({"risk": [risk]}, ["risk"])]).fillna(0)
     cells = np.vstack([table, table.sum()])
     cells = np.column_stack([cells, cells.sum(axis=1)])
-    (factor, word), spent = scale_of(np.abs(cells).max()), cells[:-1, -1].clip(min=0).sum()
+    (factor, unit), spent = scaled_money(np.abs(cells).max(), case.currency), cells[:-1, -1].clip(min=0).sum()
     figures = np.reshape(in_columns(cells.ravel() / factor), cells.shape).tolist()
-    shares = [percent(cost / spent) if cost > 0 else "" for cost in cells[:-1, -1]]
+    shares = [f"{cost / spent:.1%}" if cost > 0 else "" for cost in cells[:-1, -1]]
     rows = [
         [name, *own, share] for name, own, share in zip([*table.index, "total"], figures, [*shares, ""], strict=True)
     ]
-    title = ", ".join(filter(None, ["Cost", f"{word} {case.currency}".strip()]))
-    return TextTable([title, *table.columns, "total", "share"], rows)
+    return TextTable([f"Cost, {unit}".strip(", "), *table.columns, "total", "share"], rows).without_empty_columns()
 
 
 def largest_rows(table: pd.DataFrame, most: int) -> pd.DataFrame:
@@ -65,14 +73,13 @@ def use_table(case: StoredCase) -> TextTable:
     sums = by_label_and_unit(case, means.assign(rates=[each.is_rate for each in sized.values()]))
     sums = sums[sums["size"] > 0]
     traded = sums[["revenue", "bill"]].to_numpy()
-    factor, word = scale_of(float(np.abs(traded).max(initial=0)))
+    factor, unit = scaled_money(float(np.abs(traded).max(initial=0)), case.currency)
     times = [figure(own, 3) for own in sums["used"] / sums["size"]]
     cells = np.reshape(in_columns(traded.ravel() / factor), (-1, 2)).tolist()
     rows = [
         [label, *([own, ""] if is_rate else ["", own]), *amounts]
         for (label, _), own, is_rate, amounts in zip(sums.index, times, sums["rates"], cells, strict=True)
     ]
-    unit = f"{word} {case.currency}".strip()
     headers = ["Use, a year", "Full-load hours", "Cycles", f"Revenue, {unit}".strip(", "), "Inputs"]
     return TextTable(headers, rows).without_empty_columns()
 
@@ -83,33 +90,33 @@ def binding_table(case: StoredCase) -> TextTable:
     units = case.result["bound_unit"].to_numpy() if len(prices) else ()
     fixed = {".".join(sized.keys) for sized in case.spec.capacities().values()}
     rows = [
-        [key, node, _per(case.currency, unit or "unit"), spoken(price)]
+        [key, node, _per(case.currency, unit), spoken(price)]
         for key, unit, own in zip(prices.index, units, prices.to_numpy(), strict=True)
         for node, price in zip(prices.columns, own, strict=True)
         if price > 0
     ]
-    headers = ["Binding", "Node", "Unit", "Room saves, a year"]
-    table = TextTable(headers, sorted(rows, key=lambda row: row[0] in fixed), 3)
-    return table if len(prices.columns) > 1 else table.without_column(1)
+    headers = ["Binding", "Node", "Unit", "One more saves, a year"]
+    return TextTable(headers, sorted(rows, key=lambda row: row[0] in fixed), 3).without_lone_node(case.result)
 
 
 def unbuilt_table(case: StoredCase) -> TextTable:
-    """What no node builds, each in the node where it comes closest; the closest first."""
+    """Each where it comes closest, of the nodes that have built none of it so far; the closest first."""
     break_even, rows = case.table("break_even_capex"), []
     units = case.result["component_unit"].to_numpy()
     for (name, sized), unit in zip(case.spec.capacities().items(), units, strict=True):
         if name not in break_even.index or not isinstance(terms := sized.capacity, Investment):
             continue
         own, capex = break_even.loc[name].to_numpy(), case.per_node(terms.capex or 0)
-        if np.isnan(own).all() or (case.of("built", name)[np.isnan(own)] > 0).any():
+        is_built = np.isnan(own) & (case.of("built", name) > 0)
+        if np.isnan(own := np.where(np.isfinite(case.nodes.ages) @ is_built, np.nan, own)).all():
             continue
         node = int(np.nanargmax(own / np.where(capex > 0, capex, np.nan)))
         fall = 1 - own[node] / capex[node]
         verdict = [spoken(own[node], 3), percent(fall)] if fall < 1 else ["none", "not even if free"]
         rows.append((fall, [name, case.nodes.names[node], _per(case.currency, unit), spoken(capex[node]), *verdict]))
-    headers = ["Not built", "Node", "Unit", "Capex", "Break-even", "Least fall"]
-    table = TextTable(headers, [row for _, row in sorted(rows, key=lambda pair: pair[0])], 3)
-    return table if len(case.nodes.names) > 1 else table.without_column(1)
+    headers = ["Not built", "Node", "Unit", "Capex", "Break-even", "Must fall by"]
+    closest_first = [row for _, row in sorted(rows, key=lambda pair: pair[0])]
+    return TextTable(headers, closest_first, 3).without_lone_node(case.result)
 
 
 def product_in_words(case: StoredCase, product: ProductCost) -> str:

@@ -2,8 +2,11 @@
 
 import pytest
 
+from hyopt_cli import load_case, solve
+from hyopt_cli.results.money_wording import unbuilt_table
+from hyopt_cli.results.stored_case import StoredCase
 from hyopt_cli.results.summary import summarise
-from tests.support.cases import capacity, hourly, plant, site
+from tests.support.cases import CASES, capacity, hourly, plant, site
 
 HALF = 4380
 each_method = pytest.mark.parametrize("method", ["direct", "barrier", "decompose"])
@@ -47,6 +50,14 @@ def test_each_bound_is_worth_what_one_more_unit_saves(solved, method):
         },
         rel=1e-3,
     )
+
+
+@pytest.mark.parametrize("per", ["month", "step"])
+def test_a_limit_that_holds_nothing_back_has_no_price_from_a_method_that_stops_within_a_gap(per):
+    ample = {"terms": {"conversion": {"electrolyser": 1}, "generation": {"wind-park": -1}}, "per": per, "max": 0}
+    changes = {"time.step": "12h", "time.data.end": "2018-02-01", "limits.own-wind": ample}
+    summary = summarise(solve(load_case(CASES / "offshore.yaml", overrides=changes), method="barrier", gap=1e-3))
+    assert (summary["limits"]["main"]["own-wind"]["price"], summary["binding"]) == (0, {"main": {}})
 
 
 def unbuilt():
@@ -97,6 +108,12 @@ def test_worth_is_free_of_probability_and_discounting(solved):
     for node in nodes:
         assert summary["binding"][node] == pytest.approx({"generators.roofs.capacity.max": 11_826 - 50_000 * annuity})
         assert summary["break_even_capex"][node]["solar"] == pytest.approx(11_826 / annuity)
+
+
+def test_what_only_a_later_node_builds_is_listed_where_it_is_not_built(solved):
+    solar = plant(costing({"by_node": {"now": 200_000, "later": 1}}, max=1), availability="sun")
+    result = solved(town(generators={"solar": solar}, time={"nodes": {"now": {}, "later": {"parent": "now"}}}))
+    assert [row[:2] for row in unbuilt_table(StoredCase(result)).rows] == [["solar", "now"]]
 
 
 def test_a_contracts_rate_is_worth_its_margin(solved):
