@@ -146,10 +146,12 @@ class _Filler:
         table.component.dynamic[attribute] = pd.DataFrame(by_snapshot, self._network.snapshots, self._labels(kind))
 
     def _labels(self, kind: str) -> pd.Index:
-        names = self._tables[kind].names
         if not self._network.has_scenarios:
-            return pd.Index(names, name="name", dtype=self._tables[kind].component.static.index.dtype)
-        return pd.MultiIndex.from_product([self._network.scenarios, names], names=["scenario", "name"])
+            labels: pd.Index = self._tables[kind].component.static.index.copy()
+            return labels
+        return pd.MultiIndex.from_product(
+            [self._network.scenarios, self._tables[kind].names], names=["scenario", "name"]
+        )
 
     def _put_sizes(self, kind: str, nominal: str) -> float:
         """Returns what PyPSA takes off its objective for what exists of the extendable ones."""

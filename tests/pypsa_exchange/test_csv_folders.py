@@ -46,6 +46,8 @@ def test_a_folder_gives_the_case_of_the_network(town, tmp_path):
     "changes",
     [
         {},
+        {"generators.csv": "p_nom_extendable,p_nom,bus,name\nFalse,1500.5,NA,Go\u0308ta\nTrue,0.25,01,wind\n"},
+        {"generators-p_max_pu.csv": "wind,\n0.25,0.0\n0.75,1.0\n"},
         {"generators.csv": FILES["generators.csv"].replace(",", ";").replace(".", ",").encode("cp1252")},
         {"generators.csv": FILES["generators.csv"].replace(",", "\t").replace("\n", "\r\n\r\n").encode("utf-16")},
         {"generators.csv": "\ufeffName, Bus, P_nom, P nom extendable,\nGöta , NA, 1500.5, no,\nwind,01,.25,TRUE\n,,"},
@@ -74,7 +76,7 @@ def test_files_as_people_save_them(read, changes):
         ("generators.csv", "name,active\na,perhaps\n", "csv:2: active: 'perhaps' is neither"),
         ("generators.csv", "name,p_nom\na,1\na,2\n", "csv:3: 'a' stands in an earlier row"),
         ("generators.csv", "Our plants\nname,p_nom\na,1\n", "csv:2: This row has 2 cells"),
-        ("generators.csv", "p_nom,name\n1,a\n", "first column must be 'name'"),
+        ("generators.csv", "p_nom,bus\n1,a\n", "one of them must be 'name'"),
         ("generators-p_max_pu.csv", ",wind\n0,0.25\n", "rows are not the 2 of snapshots.csv"),
     ],
 )

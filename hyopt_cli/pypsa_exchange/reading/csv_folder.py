@@ -103,7 +103,13 @@ class _Reader:
         )
         labels, named = [labels[row] for row in order], [named[row] for row in order]
         self.variables["snapshots"] = ("snapshots", np.arange(len(labels)))
-        self.variables["snapshots_snapshot"] = ("snapshots", np.array(_as_times(named)))
+        self.variables["snapshots_snapshot"] = ("snapshots", times := _as_times(named))
+        if times.dtype == object and any(letter.isdigit() for letter in named[0]):
+            message = (
+                f"{named[0]!r} is taken as a label, so the case gets dates of its own. The optimum is the same. "
+                "To keep dates, write them like 2030-01-31 06:00."
+            )
+            self.warnings.append(Problem(message, str(table.file), table.lines[order[0]]))
         for name in _WEIGHTINGS:
             if name in columns:
                 self.variables[f"snapshots_{name}"] = ("snapshots", table.numbers(columns[name])[order])
@@ -126,7 +132,7 @@ class _Reader:
     def _add_static(self, kind: str, table: CsvTable, defaults: pd.DataFrame) -> None:
         dim, types = f"{kind}_i", defaults["typ"].to_dict()
         if _plain(table.header[0]) in types.keys() - {"name"} or not _has_header(table):
-            raise table.fault("The first row must name the columns, and the first column must be 'name'. Correct that.")
+            raise table.fault("The first row must name the columns, and one of them must be 'name'. Correct that.")
         if not table.rows:
             return
         self.variables[dim] = (dim, np.array(table.labels(), dtype=object))
@@ -180,8 +186,8 @@ def _has_header(table: CsvTable) -> bool:
 
 def _as_times(labels: list[str]) -> Any:
     """Whole numbers and ISO dates become what they are. Other labels stay text, as only their order counts."""
-    if all(re.fullmatch(r"[0-9]{1,18}", label) for label in labels):
-        return np.array(labels, dtype=np.int64)
+    if all(re.fullmatch(r"[0-9]{1,18}(\.0)?", label) for label in labels):
+        return np.array([label.removesuffix(".0") for label in labels], dtype=np.int64)
     with suppress(ValueError):
         return pd.to_datetime(labels, format="ISO8601", utc=True).tz_localize(None).as_unit("ns").to_numpy()
     return np.array(labels, dtype=object)

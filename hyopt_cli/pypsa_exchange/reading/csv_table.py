@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -39,12 +40,12 @@ class CsvTable:
         return [row[column] for row in self.rows]
 
     def labels(self) -> list[str]:
-        """The first column, which tells the rows apart."""
+        """The column of names, or the one without a header, which tells the rows apart."""
         seen: set[str] = set()
         for row, label in enumerate(labels := self.texts(0)):
             if not label or label in seen:
                 cause = f"{label!r} stands in an earlier row too" if label else "This row has no name"
-                raise self.fault(f"{cause}. Give each row its own, in the first column.", row)
+                raise self.fault(f"{cause}. Give each row its own.", row)
             seen.add(label)
         return labels
 
@@ -95,7 +96,7 @@ def read_table(file: Path) -> CsvTable:
         ) from None
     above = re.match(r"(?:(?:[\s,;]*|#.*|\"?sep=.\"?)\n)*", decoded.text)
     skipped = above[0] if above else ""
-    text = decoded.text.removeprefix(skipped)
+    text = unicodedata.normalize("NFC", decoded.text.removeprefix(skipped))
     delimiter = max(",;\t|", key=re.sub(r'"[^"]*"', "", text.partition("\n")[0]).count)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     rows, lines, line = [], [], skipped.count("\n") + 1
@@ -112,8 +113,9 @@ def read_table(file: Path) -> CsvTable:
         csv.field_size_limit(limit)
     if not rows:
         raise InputError(Problem("This file is empty. Remove it, or give it a header.", str(file)))
-    header = _trimmed(rows[0], 1)
-    rows = [_trimmed(row, len(header)) for row in rows]
+    width = min(len(rows[0]), max(len(_trimmed(row, 1)) for row in rows))
+    rows = [_trimmed(row, width) for row in rows]
+    header = rows[0]
     for row, line in zip(rows, lines, strict=True):
         if len(row) != len(header):
             message = (
@@ -121,6 +123,9 @@ def read_table(file: Path) -> CsvTable:
                 "Keep only the header and a whole row for each entry."
             )
             raise InputError(Problem(message, str(file), line))
+    folded = [name.lower() for name in header]
+    if folded[0] != "snapshot" and (key := next((n for n, name in enumerate(folded) if name in ("", "name")), 0)):
+        header, *_ = rows = [[row[key], *row[:key], *row[key + 1 :]] for row in rows]
     if len(set(header[1:])) < len(header) - 1 or not all(header[1:]):
         raise InputError(Problem("Two columns have one name, or one has none. Name each.", str(file), lines[0]))
     return CsvTable(file, header, rows[1:], lines[1:], delimiter, decoded.assumed)
@@ -128,6 +133,7 @@ def read_table(file: Path) -> CsvTable:
 
 def _trimmed(row: list[str], width: int) -> list[str]:
     """Without the empty cells that a spreadsheet leaves past the last column."""
-    while len(row) > width and not row[-1]:
-        row.pop()
-    return row
+    end = len(row)
+    while end > width and not row[end - 1]:
+        end -= 1
+    return row[:end]
