@@ -45,6 +45,8 @@ class Column:
     date_order: DateOrder | None = None
     sampled_after: int | None = None
     origins: tuple[tuple[int, Path], ...] = ()
+    unit: str = ""
+    """Of power or energy, where the file states one."""
 
     @property
     def warnings(self) -> list[Problem]:

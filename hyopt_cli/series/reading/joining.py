@@ -77,6 +77,9 @@ def _check_alike(earlier: Column, later: Column) -> None:
             "they hold the same quantity in the same unit, or leave one out of `file`."
         )
         raise InputError(Problem(message, str(later.file)))
+    if earlier.unit and later.unit and fold(earlier.unit) != fold(later.unit):
+        message = f"Its values are in {later.unit}, but those of {earlier.file.name} are in {earlier.unit}."
+        raise InputError(Problem(f"{message} Convert them to one unit, or leave one out of `file`.", str(later.file)))
     whole_years = [part for part in (earlier, later) if part.typical and part.stampless]
     if whole_years or earlier.typical != later.typical:
         part = later if later.typical else earlier

@@ -81,6 +81,15 @@ def test_files_are_joined_in_time(read, folder):
         assert set(np.diff(column.edges)) == {3600}
 
 
+def test_a_change_of_unit_is_never_silent(read, refusal, warned, folder):
+    rows = "2030-01-{day} 00:00,1{unit}\n2030-01-{day} 01:00,2{unit}\n".format
+    place = folder(a="time,load\n,kW\n" + rows(day=13, unit=""), b="time,load\n,MW\n" + rows(day=14, unit=""))
+    assert "are in MW, but those of a.csv are in kW" in refusal(place / "*.csv")
+    mixed = "time,load,unit\n" + rows(day=13, unit=",kW") + rows(day=14, unit=",MW")
+    assert "from 'kW' to 'MW' in line 4" in warned(read(mixed, "load"))
+    assert not warned(read(mixed, "load", where=(("unit", "MW"),)))
+
+
 def test_one_file_shows_the_order_of_dates_for_all(read, edges, folder):
     place = folder(a=hours(22, [1, 2], date="01/12/2030"), b=hours(0, [3, 4], date="01/13/2030"))
     assert edges(read(place / "*.csv"))[::4] == ["2030-01-12 22:00", "2030-01-13 02:00"]

@@ -9,7 +9,7 @@ import numpy as np
 from hyopt_cli.arrays import Floats
 from hyopt_cli.clock import HOUR, format_duration
 from hyopt_cli.series.reading.column import Column, Note
-from hyopt_cli.series.reading.table import Table
+from hyopt_cli.series.reading.table import Table, quote
 from hyopt_cli.series.reading.vocabulary import fold, is_price, name_words
 
 _ENERGY = (
@@ -22,6 +22,24 @@ _PER_TIME = re.compile(r" ?(?:/|per |\*|·)? ?(?:h|hr|hour|s|sec|min)(?![a-z])")
 _RATE = re.compile(r"(?<![a-z\d])(?<!\d )[kmg]?w(?![a-z])|%|m/s|°")
 _AMOUNT_NAME = re.compile(r"(?:\w+ )?(?:energ(?:y|ie?|[ií]a)|usage|volume)(?: \w+)?")
 _UNIT_NAME = r"units?|uom|unit of measure(?:ment)?|einheit|enhet|unité|eenheid"
+_WATTS = re.compile(r"(?<![a-z])[kmgt]?wh?(?![a-z])", re.IGNORECASE)
+
+
+def with_unit(table: Table, index: int, column: Column) -> Column:
+    """Values are never converted, so all of them must be in one unit."""
+    stated = table.headings(index)
+    for other in _unit_columns(table):
+        cells = table.text(other)
+        units = [cell for cell in cells.unique(maintain_order=True) if _WATTS.search(cell)]
+        if changed := [unit for unit in units if fold(unit) != fold(units[0])]:
+            text = (
+                f"'{table.label(other)}' changes from {quote(units[0])} to {quote(changed[0])} in line "
+                f"{table.rows[cells.index_of(changed[0]) or 0]}, and values are read as they stand. Convert them to "
+                "one unit, or take the rows of one with `where`."
+            )
+            column = replace(column, notes=(*column.notes, Note("unit", text, warns=True)))
+        stated += units[:1]
+    return replace(column, unit=next((found[0] for text in stated if (found := _WATTS.search(text))), ""))
 
 
 def as_rates(table: Table, index: int, column: Column, amounts: bool | None) -> Column:
@@ -78,11 +96,16 @@ def _unit(table: Table, index: int) -> str:
     return "named like an amount" if _AMOUNT_NAME.fullmatch(name_words(table.names[index])) else ""
 
 
+def _unit_columns(table: Table) -> list[int]:
+    return [index for index, name in enumerate(table.names) if re.search(rf"\b(?:{_UNIT_NAME})\b", name_words(name))]
+
+
 def _places(table: Table, index: int) -> Iterator[str]:
     yield from table.headings(index)
+    told_apart = {*_unit_columns(table), *table.not_values}
     yield from (cell.partition(" ")[2] for cell in table.sample(index)[:1])
-    for other, name in enumerate(table.names):
-        if re.search(rf"\b(?:{_UNIT_NAME})\b", name_words(name)) or other in table.not_values:
+    for other in range(len(table.names)):
+        if other in told_apart:
             yield from table.sample(other)[:1]
         elif len(labels := set(table.sample(other))) == 1:
             yield from filter(_amount_unit, labels)

@@ -13,7 +13,7 @@ from hyopt_cli.series.reading.options import ReadOptions
 from hyopt_cli.series.reading.table import Table, mostly
 from hyopt_cli.series.reading.times.axis import ABSENT, Axis
 from hyopt_cli.series.reading.times.clocks import period_length
-from hyopt_cli.series.reading.values.amounts import as_rates
+from hyopt_cli.series.reading.values.amounts import as_rates, with_unit
 from hyopt_cli.series.reading.values.numbers import read_numbers
 from hyopt_cli.series.reading.values.sentinels import without_sentinels
 from hyopt_cli.series.reading.vocabulary import is_number, is_time_name
@@ -46,7 +46,7 @@ def read_column(table: Table, axis: Axis, name: str | None, options: ReadOptions
         axis.date_order,
         axis.sampled_after,
     )
-    return as_rates(table, index, column, options.amounts)
+    return as_rates(table, index, with_unit(table, index, column), options.amounts)
 
 
 def _standing(table: Table, name: str | None, options: ReadOptions) -> list[Note]:
