@@ -20,6 +20,7 @@ _MOST_ROUNDS, _USUAL_ROUNDS = 3000, 150  # a program that suits the method takes
 _INTEGER_TOLERANCE = 0.2  # of the gap
 _LEAST_GAIN = 0.3  # of a block's even share of the gap: a cut that gains less only slows the master
 _POLISHING_ROUNDS = 8
+_MOST_MENDING_ROUNDS = 50  # it takes a few, or else hundreds, as where ramps and minimum loads cross every seam
 _POLISHED = 0.1  # of the gap
 _MOVING_COST = 0.01  # of the objective, for moving every link by its own size
 _FIRST_MARGIN = 0.005
@@ -119,7 +120,10 @@ class Search:
         weight = np.abs(master_cost) + _MOVING_COST * abs(self.proposal.objective) / max(np.abs(centre).sum(), 1)
         intervals, patience, margin = self._by_block(None), _POLISHING_ROUNDS, _FIRST_MARGIN
         cheapest = trial = self._try(centre, intervals, allow_slack=False)
+        last_round = self.rounds + _MOST_MENDING_ROUNDS
         while trial.new_cuts and patience and not self.suffices(self.bound):
+            if self.rounds > last_round and not math.isfinite(cheapest.cost):
+                raise BreakdownError(f"{_MOST_MENDING_ROUNDS} rounds did not make its best trial feasible")
             self._report(None, ", removing slack")
             if self.schedule.calls_for_pause():
                 if math.isfinite(cheapest.cost) or (may_give_up and self.schedule.calls_for_other_means()):
