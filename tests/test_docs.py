@@ -159,6 +159,12 @@ def test_links_lead_somewhere(page):
         assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings], anchor
 
 
+def test_the_readme_lists_every_page_and_command():
+    readme = PAGES[0].read_text()
+    assert [page.name for page in PAGES[1:] if f"](docs/{page.name}) |" not in readme] == []
+    assert [name for name in COMMANDS if f"`{name}`" not in readme] == []
+
+
 def test_the_page_of_keys_is_current():
     page = runpy.run_path(DOCS / "make_case_keys.py")["page"]()
     assert (DOCS / "case-keys.md").read_text() == page + "\n", "run `make schema`"
