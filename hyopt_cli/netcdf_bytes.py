@@ -4,6 +4,8 @@ Given a path, netCDF4 takes a lock that some cluster file systems lack, and on W
 is not ASCII.
 """
 
+import mmap
+from contextlib import suppress
 from pathlib import Path
 
 _READ_AHEAD = 2**16
@@ -11,6 +13,15 @@ _READ_AHEAD = 2**16
 
 def read_netcdf_bytes(path: Path) -> bytes:
     return with_read_ahead(path.read_bytes())
+
+
+def is_pypsa_network(path: Path) -> bool:
+    """By the name of an attribute, which the file holds as plain text."""
+    with suppress(OSError, ValueError):  # the latter if it is empty
+        if path.is_file():
+            with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+                return content.find(b"network_pypsa_version") >= 0
+    return False
 
 
 def with_read_ahead(content: bytes) -> bytes:

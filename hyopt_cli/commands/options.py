@@ -12,6 +12,7 @@ import typer
 
 from hyopt_cli.commands import completion
 from hyopt_cli.errors import InputError, Problem
+from hyopt_cli.netcdf_bytes import is_pypsa_network
 
 if TYPE_CHECKING:
     from hyopt_cli.inputs.loaded import Case
@@ -75,7 +76,9 @@ class Source:
     def default_output(self, suffix: str = ".nc") -> Path:
         """In the current folder, named after the case and its variants."""
         name = "-".join([self.case_path.stem, *(self.variants or ())])
-        return Path("".join(c if c.isalnum() or c in "+-_." else "_" for c in name)[:120] + suffix)
+        path = Path("".join(c if c.isalnum() or c in "+-_." else "_" for c in name)[:120] + suffix)
+        # An imported case is often named after its network, which the result must not replace.
+        return path.with_stem(f"{path.stem}-result") if is_pypsa_network(path) else path
 
 
 @dataclass(frozen=True)

@@ -57,8 +57,10 @@ class Draft:
         except KeyError:
             raise UnfitError(attribute, "The network has no such bus. Add it, or correct the name.") from None
 
-    def add(self, section: str, name: str, asset: Asset, entry: dict[str, Any]) -> None:
-        self.sections[section][name] = without(entry | {"technology": asset.text("carrier")}, technology="")
+    def add(self, section: str, name: str, asset: Asset, entry: dict[str, Any], role: str = "") -> None:
+        """A further part has a `role`, so that reports do not add its capacity to the component's own."""
+        technology = f"{carrier} {role}".strip() if (carrier := asset.text("carrier")) else None
+        self.sections[section][name] = without(entry | {"technology": technology})
 
     def profile(self, values: Grid, meaning: str, owner: str) -> float | str:
         """A number, or the name of a series. Equal series are written once."""

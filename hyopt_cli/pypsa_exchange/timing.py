@@ -92,7 +92,8 @@ class Timing:
 
 
 def timing_of(network: Any, names: Names, refusals: Refusals, *, has_storage: bool) -> Timing:
-    weightings = network.snapshot_weightings.reindex(columns=["objective", "stores", "generators"]).astype(float)
+    columns = ["objective", "stores", "generators"]
+    weightings = network.snapshot_weightings.reindex(columns=columns, fill_value=1).astype(float)
     for column, values in weightings.items():
         if not (np.isfinite(values).all() and values.min() >= 0 and values.sum() > 0):
             message = "Weightings must be 0 or more, and not all 0 or missing. Correct them."

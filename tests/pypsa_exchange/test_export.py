@@ -3,20 +3,21 @@
 import pypsa
 import pytest
 
-from hyopt_cli import InputError, load_case, solve, write_result
+from hyopt_cli import InputError, load_case, solve
 from hyopt_cli.pypsa_exchange.exporting import export_pypsa
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
 
-def test_statistics_prices_and_shadow_prices_are_those_on_paper(town, imported, hyopt):
+def test_statistics_prices_and_shadow_prices_are_those_on_paper(town, hyopt):
     # 12.5 t allow 25 MWh of diesel, so 35 MW of sun. A MW more costs 150, and saves 100 and 0.5 t: 100 a tonne.
     town.add("GlobalConstraint", "co2", sense="<=", constant=12.5)
     town.generators_t.mu_upper["diesel"] = 7.0
     town.export_to_netcdf("town.nc")
-    write_result(solve(imported("town.nc"), gap=1e-8), "result.nc")
-    assert hyopt("export", "result.nc", "--into", "town.nc", "-o", "town.nc", "--force").exit_code == 2
-    assert hyopt("export", "result.nc", "--into", "town.nc", "-o", "solved.nc").output == "Wrote solved.nc\n"
+    assert hyopt("import", "town.nc", "-o", "town.yaml").exit_code == 0
+    assert "Wrote town-result.nc" in hyopt("solve", "town.yaml", "--gap", 1e-8).stdout
+    assert hyopt("export", "town-result.nc", "--into", "town.nc", "-o", "town.nc", "--force").exit_code == 2
+    assert hyopt("export", "town-result.nc", "--into", "town.nc", "-o", "solved.nc").output == "Wrote solved.nc\n"
 
     solved = pypsa.Network("solved.nc")
     assert solved.generators["p_nom_opt"].to_dict() == pytest.approx({"sun 1.5": 35, "diesel": 50})

@@ -95,6 +95,14 @@ def test_shifts_and_impedances_matter_only_in_loops(town, refused, imported):
     assert list(imported(town).spec.links) == ["short", "shifter"]
 
 
+def test_a_unit_must_start_as_fast_as_it_ramps(town, refused, imported):
+    keys = ["committable", "p_min_pu", "ramp_limit_up", "ramp_limit_down"]
+    town.generators.loc["diesel", keys] = True, 0.1, 0.4, 0.5
+    assert {problem.key for problem in refused(town)} == {"Generator.ramp_limit_up", "Generator.ramp_limit_start_up"}
+    town.generators.loc["diesel", ["ramp_limit_down", "ramp_limit_start_up", "ramp_limit_shut_down"]] = 0.4
+    assert imported(town).spec.generators["diesel"].ramp == 0.2  # snapshots last two hours
+
+
 def test_a_module_that_ran_before_the_first_snapshot_is_built(town, imported):
     town.add("Generator", "engines", bus="NA", committable=True, p_nom_extendable=True, p_nom_mod=10, capital_cost=999)
     assert imported(town).spec.generators["engines"].capacity.min == 10

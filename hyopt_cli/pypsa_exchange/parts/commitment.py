@@ -139,16 +139,14 @@ def _ramp(units: Units, min_load: float) -> float | None:
         asset.refuse("ramp_limit_up", _WITH_MODULES, "all ramp limits")
         return None
     ramp = ramp_of(draft, asset, from_rest) if has_ramp(asset, from_rest) else top / float(draft.timing.hours.min())
-    if ramp is None:
-        return None
-    most = np.minimum(np.maximum(ramp * draft.timing.hours, min_load), top)
+    most = np.minimum(np.maximum(limits[0], min_load), top)
     if differ(min(start, top), most) or differ(min(stop, top), most) or least > min_load:
         reason = (
             "In hyopt a unit starts and stops by the larger of its ramp and p_min_pu. "
             "Set this and ramp_limit_shut_down to that."
         )
         asset.refuse("ramp_limit_start_up", reason, "these two limits")
-    elif not units.before:
+    elif ramp is not None and not units.before:
         first = draft.timing.first()
         draft.require(f"{units.name} first ramp", (units.flow - start * (units.size.fixed or 0)) * first, "<=")
     return ramp

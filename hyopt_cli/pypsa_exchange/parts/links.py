@@ -105,7 +105,7 @@ def _add_both_ways(draft: Draft, asset: Asset, size: Size, shares: Shares, rates
         else:
             keys["capacity"] = size.follow(draft, own, gain * room, nominal)
         keys |= share_keys(draft, own, least.clip(min=0) / room, most.clip(min=0) / room)
-        draft.add("converters", own, asset, keys)
+        draft.add("converters", own, asset, keys, "" if way > 0 else "reverse")
         flow += Linear.of("conversion", own) * (way / gain)
     return flow
 

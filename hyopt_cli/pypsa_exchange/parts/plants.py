@@ -54,4 +54,4 @@ def refuse_coupled_steps(asset: Asset, shares: tuple[Floats, Floats], what: str)
         asset.refuse("committable", f"hyopt cannot commit {what}. Give each direction its own component.")
     elif has_ramp(asset, shares):
         reason = f"hyopt has no ramps for {what}. Give each direction its own component."
-        asset.refuse("ramp_limit_up", reason, "both ramp limits")
+        asset.refuse("ramp_limit_up", reason, "all ramp limits")

@@ -40,5 +40,5 @@ def ramp_of(draft: Draft, asset: Asset, shares: tuple[Floats, Floats]) -> float 
         reason = "hyopt's ramp is one share per hour. Make the limits proportional to the snapshots' lengths."
     else:
         return ramp if ramp < np.inf else None
-    asset.refuse("ramp_limit_up", reason, "both ramp limits")
+    asset.refuse("ramp_limit_up", reason, "all ramp limits")
     return None

@@ -189,8 +189,8 @@ class _Unit:
     ) -> Linear:
         draft, name, room = self._draft, self._draft.components.new(f"{self.name} {role}"), headroom(0.0, most)
         keys = {"input": ends[0], "outputs": {ends[1]: draft.profile(efficiency, "efficiency", name)}}
-        capacity = {"capacity": self._size.follow(draft, name, room, nominal)}
-        draft.add("converters", name, self._asset, keys | capacity | share_keys(draft, name, 0.0, most / room) | more)
+        keys |= {"capacity": self._size.follow(draft, name, room, nominal)} | share_keys(draft, name, 0.0, most / room)
+        draft.add("converters", name, self._asset, keys | more, role)
         return Linear.of("conversion", name)
 
     def _add_inflow(self, bus: str) -> Linear:
@@ -203,7 +203,7 @@ class _Unit:
             return Linear()
         name = draft.components.new(f"{self.name} inflow")
         keys = {"bus": bus, "capacity": plain(peak)} | share_keys(draft, name, 0.0, inflow / peak)
-        draft.add("generators", name, asset, keys)
+        draft.add("generators", name, asset, keys, "inflow")
         spill = Linear.of("available", name) - Linear.of("generation", name)
         draft.charge_fee(asset, "spill_cost", spill, asset.grid("spill_cost") * draft.timing.objective)
         return Linear(constant=inflow) - Linear.of("generation", name)
