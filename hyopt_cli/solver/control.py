@@ -31,6 +31,7 @@ class Control:
         self._cost_factor = 1.0
         self._label = ""
         self._noted: set[str] = set()
+        self._takes_notes = True
         self.interrupted = False
 
     @property
@@ -91,9 +92,18 @@ class Control:
 
     def note(self, text: str) -> None:
         """Something to tell the user once, which stays when the progress line is gone."""
-        if self._listener and text not in self._noted:
+        if self._listener and self._takes_notes and text not in self._noted:
             self._noted.add(text)
             self._listener(Progress(text, lasting=True))
+
+    @contextmanager
+    def without_notes(self) -> Iterator[None]:
+        """For solves that the user did not ask for."""
+        before, self._takes_notes = self._takes_notes, False
+        try:
+            yield
+        finally:
+            self._takes_notes = before
 
     @contextmanager
     def costs_scaled(self, factor: float) -> Iterator[None]:

@@ -1,6 +1,6 @@
 """Why a case is infeasible or unbounded, in the case's own words."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -28,7 +28,7 @@ _SURPLUS = 0.25
 
 def diagnose(model: Model, settings: Settings, control: Control) -> None:
     """Raises `InfeasibleError` or `UnboundedError` if it can show either, and otherwise returns."""
-    with suppress(NoOptimumError, NumericalError):
+    with suppress(NoOptimumError, NumericalError), control.without_notes():
         _Diagnosis(model, replace(settings, gap=None), control).explain()
 
 
@@ -54,8 +54,8 @@ class _Diagnosis:
             cure = "Set a 'max_buy', 'max_sell', 'max_rate' or 'max' on one of these, or check the prices."
             raise UnboundedError("\n  ".join(["The case is unbounded: it earns without limit.", *lines, cure]))
 
-    def _solve(self, program: Program) -> Solution:
-        solution = solve_program(program, self.settings, self.control)
+    def _solve(self, program: Program, explain: Callable[[], None] | None = None) -> Solution:
+        solution = solve_program(program, self.settings, self.control, explain)
         if self.control.stop_reason and not (solution.status == "optimal" or shows_a_miss(solution)):
             raise StoppedError(self.control.stop_reason)
         return solution
@@ -66,7 +66,7 @@ class _Diagnosis:
             return
         relaxed = with_slack(program, families, self.scaling.row, self.scaling.row)
         try:
-            solution = self._solve(relaxed)
+            solution = self._solve(relaxed, _give_up)
         except NoOptimumError:
             return
         if not shows_a_miss(solution):
@@ -162,6 +162,11 @@ class _Diagnosis:
             moves &= self.program.columns.has_members
         columns = sorted(_one_of_each_kind(self.program.columns, moves), key=lambda j: cost[j])
         return [f"- {line}" for line in _listed([endless_activity(self.case, self.program, j) for j in columns])]
+
+
+def _give_up() -> None:
+    """Without asking every other method. The balances are looked at next, and that shows more."""
+    raise NoOptimumError
 
 
 def _excess(relaxed: Program, solution: Solution, families: list[str]) -> Floats:

@@ -5,6 +5,7 @@ the simplex method takes each short block of time to a corner, which also costs 
 """
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,11 +18,15 @@ from hyopt_cli.solver.decomposition.split import Block, Placement, split_program
 from hyopt_cli.solver.schedule import Schedule
 
 _COLUMNS = 1500  # in a block
+_WEAR = 5e-7  # a cost that HiGHS just sees, so that a free surplus is curtailed and not burnt in a store
 
 
 def at_a_corner(program: Program, values: Floats, threads: ThreadPoolExecutor, schedule: Schedule) -> Floats:
     """A block that HiGHS fails on, or that there is no time for, keeps its interior values."""
-    split = split_program(program, blocks_near(program, _COLUMNS / program.columns_per_step))
+    cost = program.cost.copy()
+    if charge := program.columns.get("charge"):
+        cost[charge.span] += _WEAR
+    split = split_program(replace(program, cost=cost), blocks_near(program, _COLUMNS / program.columns_per_step))
     shares = split.whole.matrix[len(program.row_lower) :] @ np.pad(values, (0, len(split.whole.cost) - len(values)))
     whole = np.append(values, shares)
     point = whole[split.master_columns]
