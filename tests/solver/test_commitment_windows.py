@@ -12,6 +12,7 @@ from hyopt_cli.results.dataset import build_dataset
 from hyopt_cli.solver.commitment import solve as search
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.settings import Settings
+from hyopt_cli.solver.solution import StoppedError
 from hyopt_cli.studies.front.pareto import pareto_front
 from hyopt_cli.verification.verify import verify_result
 from tests.support.cases import hourly, hours_as_scenarios, load_dict, plant, site
@@ -166,6 +167,17 @@ def test_a_stop_amid_the_windows_leaves_no_more_than_all_units_on(limit):
     result = by_windows(model_of(case), control=control)
     assert result.status == limit
     assert 0 < result.lower_bound < result.objective <= sum(5 * max(load, 8) + 2 * 40 for load in DEMAND) + 1e-6
+
+
+def test_a_relaxation_that_runs_out_of_time_leaves_all_units_on(monkeypatch):
+    def too_slow(self):
+        raise StoppedError("time-limit")
+
+    monkeypatch.setattr(search._Search, "_relax", too_slow)
+    case = site(DEMAND, buses={"el": {"spill": True}}, generators={"gas": plant(20, marginal_cost=5, commitment=UNITS)})
+    result = by_windows(model_of(case), control=Control(1e4))
+    assert result.status == "time-limit"
+    assert result.objective == pytest.approx(sum(5 * max(load, 8) + 2 * 40 for load in DEMAND))
 
 
 def test_the_answer_does_not_depend_on_the_number_of_jobs():

@@ -47,7 +47,7 @@ def solve_by_windows(program: Program, settings: Settings, control: Control, sta
     if search.incumbent.best is None:
         if search.incumbent.is_late:
             raise StoppedError(control.stop_reason or "time-limit")
-        raise BreakdownError("its schedules do not fit together")
+        raise BreakdownError("its first bound takes too long" if search.stop else "its schedules do not fit together")
     return search.finish(search.incumbent.best)
 
 
@@ -57,14 +57,21 @@ class _Search:
         self.gap, self.scheduler = settings.gap_for(has_integers=True), Scheduler(program, runner)
         self.incumbent, self.bound = Incumbent(self.scheduler, settings, control), -math.inf
         self.history: list[Bracket] = []
+        self.stop: Status | None = None
+        """Why there is no relaxation to go by, if there is none."""
 
     def run(self, start: Floats | None) -> None:
-        relaxed, guide = self._relax()
+        try:
+            relaxed, guide = self._relax()
+        except StoppedError as stop:
+            self.stop = stop.reason
+            self._fall_back(start)
+            return
         if start is not None:
             self.incumbent.adopt(start)
         # One linear solve insures against a limit, and often settles a search for what is merely feasible.
         if math.isfinite(self.control.remaining) or self.control.interrupted or within(0, abs(guide.objective), 0):
-            self._try_all_on(guide)
+            self._try_all_on(guide.values)
         if self._is_done():
             return
         if self.scheduler.has_seams:
@@ -73,8 +80,9 @@ class _Search:
             self._search_by_scenario(relaxed, guide)
 
     def finish(self, best: Solution) -> Solution:
-        reason: Status = self.control.stop_reason or ("time-limit" if self.incumbent.is_late else "solver-limit")
-        if not self._is_done():
+        stop = self.control.stop_reason or self.stop
+        reason: Status = stop or ("time-limit" if self.incumbent.is_late else "solver-limit")
+        if not (stop or self._is_done()):
             if np.count_nonzero(self.program.integer) <= _MOST_AS_ONE:
                 best = self._as_one(best)
                 reason = self.control.stop_reason or reason
@@ -95,6 +103,15 @@ class _Search:
                 guide = with_whole_design(self.program, relaxed, solve, self.gap, self.control)
         self.bound, self.incumbent.tolerance = guide.lower_bound, _WINDOW_SHARE * self.gap * abs(guide.objective)
         return relaxed, guide
+
+    def _fall_back(self, start: Floats | None) -> None:
+        """The relaxation has used up its share of the time. What is left may do for a design without a bound."""
+        if self.control.interrupted:
+            return
+        if start is not None:
+            self.incumbent.adopt(start)
+        elif np.isfinite(self.program.upper[built_whole(self.program)]).all():
+            self._try_all_on(np.where(built_whole(self.program), self.program.upper, 0))
 
     def _search_with_seams(self, relaxed: Solution, guide: Solution) -> None:
         if not (designs := self._first_design(guide)):
@@ -138,14 +155,14 @@ class _Search:
         except NoOptimumError as error:
             failure = error
         if self.incumbent.best is None:
-            self._try_all_on(guide)
+            self._try_all_on(guide.values)
         if failure and self.incumbent.best is None:
             raise failure
         return Designs(self.program, self.incumbent, guide.values) if self.incumbent.best else None
 
-    def _try_all_on(self, guide: Solution) -> None:
+    def _try_all_on(self, reference: Floats) -> None:
         with suppress(NoOptimumError), self._stage("With all units on"):
-            self.incumbent.refit(all_on(self.program, guide.values))
+            self.incumbent.refit(all_on(self.program, reference))
 
     def _while_it_pays(self, improve: Callable[[], None], activity: str) -> None:
         while not self._is_done():
