@@ -8,6 +8,7 @@ import pytest
 
 from hyopt_cli import solve
 from hyopt_cli.report.page import write_report
+from hyopt_cli.report.system import System
 from hyopt_cli.terminal.result import print_result
 from tests.support.cases import load_dict
 from tests.support.pages import data_in, words_of
@@ -69,6 +70,16 @@ def test_the_page_shows_technology_by_region_and_the_products_waterfall(page, re
 def test_coordinates_place_a_region(page, result, tampered):
     moved = tampered(result).case("buses.FR.latitude", 70).case("buses.FR.longitude", 5).result
     assert drawn(page(moved), "Regions")[1][0].data[-1].y == (70, 50.6)
+
+
+def test_what_passes_through_a_region_is_netted_and_a_loads_cost_is_called_shortage(page):
+    case = countries()
+    case["buses"]["NL"] = {"carrier": "power"}
+    case["loads"]["load-NL"] = {"bus": "NL", "demand": 3e3, "shortage_cost": 1000}
+    case["links"]["line-BE-NL"] = {"from": "BE", "to": "NL", "capacity": 2e3}
+    result = solve(load_dict(case))  # BE gets 10 GW and sends 2 on, which leaves NL 1 short
+    assert [rates[0] for name, rates in System(result, "").flows("BE") if name == "line"] == pytest.approx([8e3])
+    assert drawn(page(result), "Costs")[0][0].layout.xaxis.ticktext[0] == "shortage at load"
 
 
 def test_the_terminal_says_the_same(result, capsys):

@@ -145,7 +145,7 @@ def _table(headlines: Mapping[str, Headline], basis: str, sizes: pd.DataFrame) -
     rows = [
         [
             *(label, each.status, each.demand, figure(each.cost / factor, 5), each.gap),
-            *map(figure, sizes.loc[label].to_numpy()),
+            *(figure(sizes[name][label]) for name in sizes.columns),
         ]
         for label, each in shown.items()
     ]

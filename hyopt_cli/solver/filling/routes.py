@@ -42,13 +42,13 @@ class Route:
         parts = []
         for lever, factor in self.factors.items():
             if len(at := np.flatnonzero(steps[lever.shared.step])):
-                step, row, own = (each[at] for each in lever.shared)
-                parts.append((step, row, own * (factor if len(factor) == 1 else factor[step])))
+                step, row, own = lever.shared.step[at], lever.shared.row[at], lever.shared.factor[at]
+                parts.append(Entries(step, row, own * (factor if len(factor) == 1 else factor[step])))
         if not parts:
             return None
-        step, row, factors = map(np.concatenate, zip(*parts, strict=True))
+        step, row, factors = Entries._make(map(np.concatenate, zip(*parts, strict=True)))
         _, first, same = np.unique(row * len(steps) + step, return_index=True, return_inverse=True)
-        total = np.bincount(same, factors)
+        total = np.bincount(same, factors).astype(float)
         counts = np.abs(total) > _CANCELLED * np.bincount(same, np.abs(factors))
         return Entries(step[first[counts]], row[first[counts]], total[counts])
 
