@@ -52,7 +52,7 @@ def validate(
         )
     case = source.open()
     if not rolling_horizon:
-        _show_outline(case, showing)
+        _show_description(case, showing)
         return
 
     from hyopt_cli.case.scalars import duration_option
@@ -75,9 +75,9 @@ def validate(
     exit_for(check.summary["status"])
 
 
-def _show_outline(case: "Case", showing: o.Showing) -> None:
-    from hyopt_cli.model.description import outline_of
-    from hyopt_cli.terminal.validation import print_outline
+def _show_description(case: "Case", showing: o.Showing) -> None:
+    from hyopt_cli.model.description import description_of
+    from hyopt_cli.terminal.validation import print_description
 
-    outline = outline_of(case)
-    showing.tell(outline, lambda: print_outline(outline))
+    description = description_of(case)
+    showing.tell(description, lambda: print_description(description))

@@ -11,7 +11,7 @@ from hyopt_cli.inputs.loaded import Case
 from hyopt_cli.model.build import build_model
 
 
-def outline_of(case: Case) -> dict[str, Any]:
+def description_of(case: Case) -> dict[str, Any]:
     horizon, program = case.horizon, build_model(case).program
     nodes, groups, scenarios = horizon.nodes, horizon.groups, horizon.scenarios
     step_counts, cycles = np.bincount(horizon.steps.scenario), groups.cycles[groups.is_first]

@@ -7,12 +7,13 @@ from hyopt_cli.case.components import Investment
 from hyopt_cli.case.spec import owner_of
 from hyopt_cli.clock import YEAR
 from hyopt_cli.model.capacity import annuity_factor, as_investment, largest_builds
+from hyopt_cli.proof.sizes import real_sizes
 from hyopt_cli.results.bounds import Bound, add_bounds
 from hyopt_cli.results.margins import DUST, TRACE, nearness, undecided_cost
 from hyopt_cli.results.readout import Readout
 from hyopt_cli.solver.price_taker import PriceTakers
 
-_CLEARLY = 0.99
+_CLEARLY, _SLIGHT_SHARE = 0.99, 0.02
 
 
 def add_worth(r: Readout) -> None:
@@ -26,7 +27,7 @@ def _add_capacity_worth(r: Readout) -> list[Bound]:
     sizes, builds = (r.solved(name, "component", "node") for name in ("capacity", "built"))
     sized = r.spec.capacities()
     terms = [_Terms(r, as_investment(each.capacity)) for each in sized.values()]
-    slight = _slight_sizes(r, terms)
+    slight = _slight_sizes(r, terms, sizes)
     rents, break_even = _rents(r, terms, sizes <= slight), np.full_like(sizes, np.nan)
     bounds: list[Bound] = []
     committed, units = r.spec.committed_plants(), r.coordinates["component_unit"][1]
@@ -99,10 +100,17 @@ class _Terms:
         return np.where((builds <= 0) | is_left_over, capex, np.nan)
 
 
-def _slight_sizes(r: Readout, terms: list[_Terms]) -> Floats:
+def _slight_sizes(r: Readout, terms: list[_Terms], sizes: Floats) -> Floats:
     """By capacity, as a column: what a method may leave in place of 0."""
     unit_costs = np.array([[(own.annuity + own.fixed).sum() or np.inf] for own in terms])
-    return np.asarray(undecided_cost(r) / unit_costs)
+    slight = undecided_cost(r) / unit_costs
+    if ((sizes > 0) & (sizes <= slight)).any():
+        # A valve or a basin can cost next to nothing, and yet carry all that its bus does.
+        at_its_bus = real_sizes(r.model.program, r.solution.values).column
+        slight = np.minimum(
+            slight, _SLIGHT_SHARE * r.model.program.columns["capacity"].arrange(at_its_bus).to_numpy()[:, :1]
+        )
+    return np.asarray(slight)
 
 
 def _rents(r: Readout, terms: list[_Terms], is_absent: Bools) -> Floats:

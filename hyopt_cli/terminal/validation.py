@@ -9,9 +9,9 @@ from hyopt_cli.terminal.style import console, print_table
 _MOST_SCENARIOS = 60
 
 
-def print_outline(outline: dict[str, Any]) -> None:
+def print_description(description: dict[str, Any]) -> None:
     out = console()
-    out.print(f"{outline['name']}: the case is valid.", style="bold")
+    out.print(f"{description['name']}: the case is valid.", style="bold")
     print_table(
         ["Node", "Parent", "Probability", "Years", "Discounted years", "Cycles"],
         (
@@ -20,11 +20,11 @@ def print_outline(outline: dict[str, Any]) -> None:
                 node["parent"] or "-",
                 *(figure(node[k]) for k in ("probability", "years", "discounted_years", "cycles")),
             ]
-            for node in outline["nodes"]
+            for node in description["nodes"]
         ),
         labels=2,
     )
-    scenarios = outline["scenarios"]
+    scenarios = description["scenarios"]
     print_table(
         ["Node", "Group", "Scenario", "Start", "Length", "Steps", "W", "M", "seq"],
         (
@@ -42,5 +42,5 @@ def print_outline(outline: dict[str, Any]) -> None:
     out.print("W: share of the node's time. M: occurrences per cycle. seq: longest run covered.", style="dim")
     out.print(
         "\nModel: {steps:,} steps, {variables:,} variables ({integer_variables:,} integer), "
-        "{constraints:,} constraints, {nonzeros:,} non-zeros.".format(**outline["model"])
+        "{constraints:,} constraints, {nonzeros:,} non-zeros.".format(**description["model"])
     )

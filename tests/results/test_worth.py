@@ -1,11 +1,19 @@
 """What bounds cost, and at what capex a build would pay. A year is two steps of 4,380 h."""
 
+from dataclasses import replace
+
 import pytest
 
 from hyopt_cli import load_case, solve
+from hyopt_cli.model.build import build_model
+from hyopt_cli.results.dataset import build_dataset
 from hyopt_cli.results.money_wording import unbuilt_table
 from hyopt_cli.results.stored_case import StoredCase
 from hyopt_cli.results.summary import summarise
+from hyopt_cli.sizing import solve_model
+from hyopt_cli.solver.control import Control
+from hyopt_cli.solver.derived import design_columns
+from hyopt_cli.solver.settings import Settings
 from tests.support.cases import CASES, capacity, hourly, plant, site
 
 HALF = 4380
@@ -131,3 +139,15 @@ def test_a_committed_plant_has_a_rent_only_while_it_is_not_built(solved):
         "new": plant(costing(900_000, unit_size=2, max=4), marginal_cost=3, commitment={"min_load": 0.5}),
     }
     assert summarise(solved(town(generators=generators)))["capacity_rent"]["main"] == pytest.approx({"new": 2 * HALF})
+
+
+def test_a_cheap_line_that_carries_everything_is_no_trace_when_it_is_oversized(load):
+    """Within a gap of 1%, it may be twice the 10 MW that it needs and have no price, beside a bill of 262,800."""
+    case = town(links={"line": {"from": "grid", "to": "el", "capacity": costing(1)}})
+    case["buses"]["grid"], case["markets"]["grid"]["bus"] = {}, "grid"
+    model, free = (build_model(load(case, overrides={"links.line.capacity.capex": capex})) for capex in (1, 1e-9))
+    found = solve_model(free, Settings("direct"), Control())
+    values = found.values.copy()
+    values[design_columns(model.program)] = 20
+    loose = replace(found, values=values, objective=found.objective + 2, lower_bound=0.99 * found.objective)
+    assert build_dataset(model, loose, 0)["break_even_capex"].isnull().all()

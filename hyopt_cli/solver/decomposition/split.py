@@ -7,7 +7,7 @@ from scipy import sparse
 
 from hyopt_cli.arrays import Bools, Floats, Ints, Matrix, grouped
 from hyopt_cli.model.program import NO_STEP, LinearProgram, Program
-from hyopt_cli.solver.decomposition.bound_rows import Limits
+from hyopt_cli.solver.decomposition.bound_rows import BoundRows
 from hyopt_cli.solver.decomposition.coupling import MASTER, Ownership, assign
 
 
@@ -17,7 +17,7 @@ class Block:
 
     program: LinearProgram
     coupling: Matrix
-    limits: Limits
+    limits: BoundRows
     links: Ints
     """The master variables that `coupling` and `limits` refer to."""
     row_kind: Ints
@@ -81,7 +81,7 @@ def split_program(program: Program, step_block: Ints) -> Split:
         is_upper = np.isfinite(whole.row_upper[limit_rows])
         factor = np.where(is_upper, 1, -1) * np.abs(limited.data)
         limit_coupling.data /= -np.repeat(factor, np.diff(limit_coupling.indptr))
-        limits = Limits(
+        limits = BoundRows(
             column=limited.indices.astype(np.int64),
             sign=limited.data / factor,
             constant=np.where(is_upper, whole.row_upper[limit_rows], whole.row_lower[limit_rows]) / factor,
