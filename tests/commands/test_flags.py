@@ -66,4 +66,4 @@ def test_bash_completes_a_cases_variants():
     """
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     run = subprocess.run(["bash", "-c", script], cwd=CASES, env=os.environ | {"PATH": path}, capture_output=True)
-    assert run.stdout.split() == [b"1x5", b"1x20"]
+    assert run.stdout.split() == [b"1x1", b"1x5", b"1x20"]
