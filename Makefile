@@ -16,8 +16,9 @@ test: $(VENV)/installed-dev
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n auto --dist worksteal
 
-# Thousands of wild cases through every method: about an hour on two cores. ARGS="--seeds 50" is a quick look.
+# The papers' experiments, and thousands of wild cases through every method: hours. ARGS="--seeds 50" is a quick look.
 soak: $(VENV)/installed-dev
+	$(BIN)/pytest -q -m long
 	$(BIN)/python -m tests.soak $(ARGS)
 
 # make bench ARGS="my/case.yaml,variant --gap 1e-3 --cap 1200"

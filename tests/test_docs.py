@@ -79,7 +79,11 @@ def run_in_a_shell(text):
     assert set(Path().rglob("*.nc")) > before
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks_of(page)], ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(page, marks=[pytest.mark.long] * (page.name == "papers.md")) for page in PAGES if blocks_of(page)],
+    ids=lambda path: path.name,
+)
 def test_the_commands_run_as_written(page, hyopt, monkeypatch, tmp_path_factory, in_this_process):
     for example in ("offshore", "platform"):
         assert hyopt("init", ".", "--example", example).exit_code == 0

@@ -34,7 +34,7 @@ def test_the_summary_reads_well_and_names_stay_text(hyopt, case):
     lines = [" ".join(line.split()) for line in hyopt("solve", case, "-o", "new/out.nc").stdout.splitlines()]
     for expected in (
         "[bold]gas:smile: MW 4",
-        "[bold]gas:smile: 4.00 60.00 64.00 100%",
+        "[bold]gas:smile: 4.00 60.00 64.00 100.0%",
         "Levelised cost 10.67 per MWh served",
         "Wrote new/out.nc",
     ):

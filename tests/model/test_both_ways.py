@@ -45,7 +45,8 @@ def test_a_market_is_warned_of_in_the_terminal_the_json_and_the_report(hyopt, tm
     write_case(tmp_path, TRADER)
     write_case(tmp_path, "capacity: {}", "design.yaml")
     run = hyopt(*command, "case.yaml", "--json", "--quiet", "--report", "page.html")
-    (warning,) = json.loads(run.stdout)["warnings"]
+    of_the_prices, warning = json.loads(run.stdout)["warnings"]
+    assert of_the_prices["amount"] is None
     message = warning.pop("message")
     # Without the round trip, the three hours cost 80 - 5 + 80. With it, they earn 5290.
     place = {"file": "case.yaml", "line": 6, "key": "markets.<b>m", "component": "<b>m"}
@@ -60,7 +61,7 @@ def test_a_sweep_warns_once_for_each_component_also_of_unchanged_runs(hyopt, tmp
     for _ in range(2):
         run = hyopt("sweep", "case.yaml", "--over", "markets.<b>m.sell_price=-9,5,15", "--json", "-o", "runs")
         worth = [[warning["worth"] for warning in each["warnings"]] for each in json.loads(run.stdout)["runs"]]
-        assert worth == [[], [pytest.approx(99 * 10)], [pytest.approx(99 * 20)]]
+        assert worth == [[], [None, pytest.approx(99 * 10)], [None, pytest.approx(99 * 20)]]
         assert run.stderr.count("buys and sells at once") == 1
         assert "sell_price=15 (and 1 more" in run.stderr
 

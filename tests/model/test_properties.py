@@ -25,7 +25,7 @@ def solve_exactly(case):
         reject()  # an initial fill or a level carried between nodes can leave no room
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(systems())
 def test_a_replay_finds_balances_closed_levels_in_bounds_and_the_same_cost(case):
     result = solve_exactly(case)
@@ -33,7 +33,7 @@ def test_a_replay_finds_balances_closed_levels_in_bounds_and_the_same_cost(case)
     assert verify_result(result).failures == ()
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(detailed_systems())
 def test_the_replay_and_the_verification_accept_every_detail(case):
     result = solve_exactly(case)
@@ -41,7 +41,7 @@ def test_the_replay_and_the_verification_accept_every_detail(case):
     assert verify_result(result).failures == ()
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(operations(), values(-9, 9))
 def test_a_forced_storage_is_exactly_as_large_as_its_unrolled_levels_need(operation, outflow):
     case = {

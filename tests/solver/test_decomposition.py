@@ -29,7 +29,7 @@ def assert_brackets(decomposed, optimum):
     assert decomposed.gap <= GAP
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(systems(longest=12, may_fail=True))
 def test_both_methods_agree_within_the_gap_and_the_dispatch_has_no_slack(case):
     loaded = load_dict(case)

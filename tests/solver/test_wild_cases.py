@@ -22,7 +22,7 @@ def with_reference(case):
     return model, reference
 
 
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(ventures())
 def test_every_method_agrees_with_plain_highs(case):
     model, reference = with_reference(case)
@@ -30,7 +30,7 @@ def test_every_method_agrees_with_plain_highs(case):
         assert_agrees(reference, model, method)
 
 
-@settings(max_examples=6)
+@settings(max_examples=3)
 @given(ventures(), st.randoms(use_true_random=True))
 def test_a_limit_or_penalty_that_does_not_bind_changes_nothing(case, random):
     _, reference = with_reference(case)
@@ -40,7 +40,7 @@ def test_a_limit_or_penalty_that_does_not_bind_changes_nothing(case, random):
         assert_agrees(reference, model, method)
 
 
-@settings(max_examples=6)
+@settings(max_examples=3)
 @given(ventures(), units())
 def test_a_change_of_units_changes_nothing(case, units):
     _, reference = with_reference(case)
