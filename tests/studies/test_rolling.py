@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hyopt_cli import load_case, read_result, solve
+from hyopt_cli import load_case, read_result, rolling_horizon, solve
 from hyopt_cli.clock import DAY, HOUR
 from hyopt_cli.solver.control import Control
 from hyopt_cli.solver.settings import Settings
@@ -155,3 +155,10 @@ def test_the_command_exits_3_and_writes_the_dispatch(hyopt, tmp_path):
     assert read_result("case-rolling.nc")["level"].values[0] == pytest.approx([0, 0])
     assert "bus 'el' lacks 5 MWh, first at 2030-01-01 00:00" in hyopt(*arguments).stdout
     assert "belong to --rolling-horizon" in hyopt("validate", case, "--window", "1h").stderr
+
+
+def test_a_free_surplus_is_curtailed_and_not_sent_round_in_circles():
+    case = load_case(CASES / "five-nodes.yaml", variants=["full", "january"], overrides={"time.step": "6h"})
+    result = rolling_horizon(case, gap=1e-2)
+    for there, back in (("sent_forward", "sent_backward"), ("charge", "discharge")):
+        assert np.minimum(result[there], result[back]).max() <= 1e-6 * result[there].max()

@@ -28,6 +28,7 @@ _HASTE = 0.1  # a shortage now costs this share more than one at the window's en
 # Among the shortages, which weigh from 1 to 2 if priced and 4 if not. A plan that sheds load may do so to keep a limit.
 _LIMIT_BELOW_PRICED, _LIMIT_ABOVE_PRICED = 0.1, 3.0
 _NOISE = 1e-4
+_WEAR = 1e-6  # below any cost, so that a free surplus is curtailed and not sent round in circles
 _PEAK = 0.1  # above any cost, and below the trajectory
 
 
@@ -165,6 +166,7 @@ class Roller:
             urgent * priced_first + _RANK * self._slack("balance") + limit_rank * self._slack(*step_limits(program))
         )
         cost = _normalised(cost * handling, np.max) / _RANK + below + fuel + _PEAK * self._slack(*peak_limits(program))
+        cost += _WEAR * self._marks("charge", "sent_forward", "sent_backward")
         self._cost, self._urgent = cost[self._order], urgency * missed[self._order]
         self._limit_weight = urgency * limit_rank
 
