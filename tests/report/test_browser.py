@@ -82,7 +82,12 @@ def test_dragging_zooms_from_means_to_single_hours_and_a_double_click_zooms_out(
     assert (hours[0], hours[-1]) == pytest.approx((3500, 3850), abs=12)
     assert shown["y"][:-1] == demand[hours].tolist()
 
-    mouse.dblclick(left, middle, delay=30)
+    # Plotly counts clicks by the clock: the drag can count as one, and on a busy machine two can be too far apart.
+    for _ in range(10):
+        plot.page.wait_for_timeout(400)
+        if len(curve(plot, "gas")["x"]) == 701:
+            break
+        mouse.dblclick(left, middle, delay=30)
     when(plot, "plot.data[0].x.length === 701")
 
 
