@@ -28,6 +28,7 @@ from hyopt_cli.workers.cluster import Cluster
 
 _MOST_VIEWS = 6
 _ROUGH_GAP = 0.05
+_DUST = 1e-9  # of a real flow: what an interior point leaves of something that it shuns
 _AIM = 0.999  # of the gap, since the check proves a hair less than a method claims
 
 
@@ -160,7 +161,8 @@ class _Attempts:
                 found = self.record.solution("optimal") or solve_program(
                     without_integers(program), rough, self._control
                 )
-                self._views[True] = fitted_view(program, real_sizes(program, found.values), found.values != 0)
+                sizes = real_sizes(program, found.values)
+                self._views[True] = fitted_view(program, sizes, abs(found.values) > _DUST * sizes.column)
         if is_at_risk not in self._views:
             self._views[is_at_risk] = view_of(program)
         return self._views[is_at_risk]
