@@ -84,9 +84,7 @@ def design_columns(program: Program) -> Ints:
 
 def with_design_of(program: Program, values: Floats) -> Program:
     """With capacities fixed as in a solution of any model of the same components and nodes."""
-    lower, upper, design = program.lower.copy(), program.upper.copy(), design_columns(program)
-    lower[design] = upper[design] = values[design]
-    return replace(program, lower=lower, upper=upper)
+    return with_fixed(program, design_columns(program), values)
 
 
 def with_limit(program: Program, factors: Floats, limit: float) -> Program:
